@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.25)
+project(himag VERSION 1.0.0 LANGUAGES C CXX)
+
+option(HIMAG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(HIMAG_BUILD_BENCHMARKS "Build the benchmarks, which link igraph" OFF)
+set(HIMAG_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+include(cmake/toolchain.cmake)
+include(cmake/targets.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+find_package(absl CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+
+foreach(folder util proto engine storage server client)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(HIMAG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(HIMAG_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,44 @@
+// What long work may use, and how it is watched and stopped.
+
+#ifndef HIMAG_ENGINE_CONTEXT_H_
+#define HIMAG_ENGINE_CONTEXT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <string_view>
+
+#include "absl/status/status.h"
+
+namespace himag {
+
+struct Context {
+  int threads = 1;
+  uint64_t memory_budget = std::numeric_limits<uint64_t>::max();  // In bytes.
+  // Hears of progress, from any thread, and returns an error to stop the work.
+  std::function<absl::Status(std::string_view stage, double done)> observer;
+
+  // Reports that the share `done` of `stage` is finished. Work calls this many
+  // times a second, and gives up with the error if there is one.
+  absl::Status Progress(std::string_view stage, double done) const;
+
+  // RESOURCE_EXHAUSTED, with both figures, if `work` needs more `bytes` than
+  // the budget.
+  absl::Status CheckMemory(std::string_view work, uint64_t bytes) const;
+};
+
+// Calls `body(task, worker)` once for each task below `tasks`, on up to
+// `threads` threads, and waits for them. Tasks start in order. `worker` is
+// below `threads`, and no two calls have the same one at the same time.
+void ParallelFor(int threads, size_t tasks,
+                 const std::function<void(size_t task, int worker)>& body);
+
+// The same, but reports progress as `stage`, and starts no task after an error.
+absl::Status ParallelFor(
+    const Context& context, std::string_view stage, size_t tasks,
+    const std::function<absl::Status(size_t task, int worker)>& body);
+
+}  // namespace himag
+
+#endif  // HIMAG_ENGINE_CONTEXT_H_

@@ -1,0 +1,56 @@
+// The weighted, undirected graph that every method clusters.
+
+#ifndef HIMAG_ENGINE_GRAPH_H_
+#define HIMAG_ENGINE_GRAPH_H_
+
+#include <cstdint>
+#include <limits>
+#include <span>
+
+#include "engine/buffer.h"
+
+namespace himag {
+
+// No node, row, cluster or other index.
+inline constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max();
+
+struct Edge {
+  uint32_t a;
+  uint32_t b;
+  double weight;  // In (0, 1].
+
+  bool operator==(const Edge&) const = default;
+};
+
+using EdgeList = Buffer<Edge>;
+
+// A view of a graph whose vertices are 0 to size() - 1. Each edge is listed
+// once, in any order and direction.
+//
+// A vertex stands for a group of twins: nodes that have the same edges. An
+// edge joins every node of one group with every node of the other, and a loop
+// joins the nodes of one group with each other. Only a vertex with two nodes or
+// more has a loop, and one with no nodes has no edges.
+struct Graph {
+  std::span<const uint32_t> twins;  // How many nodes each vertex stands for.
+  std::span<const Edge> edges;
+
+  uint32_t size() const { return static_cast<uint32_t>(twins.size()); }
+
+  // How many neighbours `edge` gives each node of its end `from`, whose other
+  // end is `to`.
+  uint32_t Neighbors(uint32_t from, uint32_t to) const {
+    return twins[to] - (from == to ? 1 : 0);
+  }
+
+  // How many pairs of nodes `edge` joins.
+  uint64_t Pairs(const Edge& edge) const {
+    const uint64_t ordered =
+        uint64_t{twins[edge.a]} * Neighbors(edge.a, edge.b);
+    return edge.a == edge.b ? ordered / 2 : ordered;
+  }
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_ENGINE_GRAPH_H_

@@ -1,0 +1,37 @@
+#include "engine/hierarchy.h"
+
+#include <algorithm>
+
+namespace himag {
+
+std::vector<RowRange> Hierarchy::Cut(double threshold) const {
+  std::vector<RowRange> components;
+  uint32_t begin = 0;
+  for (uint32_t row = 0; row < bonds.size(); ++row) {
+    if (bonds[row] >= threshold) continue;
+    if (row > begin) components.push_back({begin, row + 1});
+    begin = row + 1;
+  }
+  return components;
+}
+
+std::vector<uint32_t> Hierarchy::DeepestClusters() const {
+  std::vector<uint32_t> deepest(nodes.size(), kNone);
+  uint32_t open = kNone;  // The deepest cluster that holds `row`.
+  uint32_t row = 0;
+  // Gives `open` its remaining rows, and goes up until `parent` is open.
+  const auto close_until = [&](uint32_t parent) {
+    for (; open != parent; open = clusters[open].parent) {
+      for (; row < clusters[open].rows.end; ++row) deepest[row] = open;
+    }
+  };
+  for (uint32_t index = 0; index < clusters.size(); ++index) {
+    close_until(clusters[index].parent);
+    for (; row < clusters[index].rows.begin; ++row) deepest[row] = open;
+    open = index;
+  }
+  close_until(kNone);
+  return deepest;
+}
+
+}  // namespace himag

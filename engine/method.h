@@ -1,0 +1,83 @@
+// The interface between the service and a clustering method. To add a method,
+// put it in a folder of its own and list it in methods.cc.
+
+#ifndef HIMAG_ENGINE_METHOD_H_
+#define HIMAG_ENGINE_METHOD_H_
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/context.h"
+#include "engine/graph.h"
+#include "engine/hierarchy.h"
+
+namespace himag {
+
+using Parameters = std::map<std::string, double>;
+
+struct ParameterSpec {
+  std::string_view name;
+  std::string_view description;
+  double default_value;
+  std::string_view range;  // In words, to follow "must be".
+  bool (*allows)(double value);
+};
+
+// A graph to cluster. It has no twins and no loops, and its vertices are
+// numbered in the order of their ids. Edges are sorted, with a < b. A result
+// that depends only on this therefore does not depend on how the data arrived.
+struct MethodInput {
+  Graph graph;
+  bool weighted = true;  // If not, every weight is 1.
+  // For each vertex, a number that stays the same from refresh to refresh. It
+  // does depend on arrival, so it is only for use in `model`.
+  std::span<const uint32_t> keys;
+  // What the previous refresh left, if it had the same method and parameters
+  // and no rebuild is asked for. Otherwise empty.
+  std::string_view model;
+};
+
+struct MethodOutput {
+  Hierarchy hierarchy;  // Its nodes are vertices.
+  std::string model;    // Stored for the next refresh, so a storage format.
+};
+
+// Methods have no state, and are safe to use from any thread.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  virtual std::string_view name() const = 0;
+  virtual std::string_view description() const = 0;
+  virtual std::span<const ParameterSpec> parameters() const = 0;
+
+  // About the most bytes that Run() needs, besides its input.
+  virtual uint64_t EstimateMemory(uint64_t nodes, uint64_t edges,
+                                  const Parameters& values) const = 0;
+
+  // `values` has passed CompleteParameters(). Any graph is valid input: empty,
+  // disconnected or with isolated vertices.
+  virtual absl::StatusOr<MethodOutput> Run(const MethodInput& input,
+                                           const Parameters& values,
+                                           const Context& context) const = 0;
+};
+
+// All methods; the first is the default.
+std::span<const Method* const> Methods();
+
+// INVALID_ARGUMENT, with the names that exist, if there is no such method.
+absl::StatusOr<const Method*> FindMethod(std::string_view name);
+
+// Checks `given` and adds the defaults of the parameters that it lacks.
+absl::StatusOr<Parameters> CompleteParameters(const Method& method,
+                                              Parameters given);
+
+}  // namespace himag
+
+#endif  // HIMAG_ENGINE_METHOD_H_

@@ -1,0 +1,7 @@
+# Headers that every folder may use.
+add_library(himag_util INTERFACE)
+target_include_directories(himag_util INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_link_libraries(himag_util INTERFACE
+    absl::status absl::statusor absl::strings absl::time absl::flat_hash_map
+    absl::flat_hash_set absl::cleanup fmt::fmt Threads::Threads)
