@@ -23,6 +23,15 @@ absl::Status Context::CheckMemory(std::string_view work, uint64_t bytes) const {
       work, (bytes >> 20) + 1, memory_budget >> 20);
 }
 
+absl::Status Context::CheckEdges(uint64_t edges, uint64_t bytes) const {
+  if (edges > max_edges) {
+    return ResourceExhausted("the graph has more than {} edges (--max-edges)",
+                             max_edges);
+  }
+  if (bytes <= memory_budget) return absl::OkStatus();
+  return CheckMemory(fmt::format("a graph of {} edges or more", edges), bytes);
+}
+
 void ParallelFor(int threads, size_t tasks,
                  const std::function<void(size_t, int)>& body) {
   std::atomic<size_t> next = 0;
@@ -62,6 +71,13 @@ absl::Status ParallelFor(const Context& context, std::string_view stage,
     if (!status.ok() && !failed.exchange(true)) first_error = status;
   });
   return first_error;
+}
+
+void InParallel(int threads, const std::function<void()>& first,
+                const std::function<void()>& second) {
+  ParallelFor(threads, 2, [&](size_t task, int /*worker*/) {
+    (task == 0 ? first : second)();
+  });
 }
 
 }  // namespace himag

@@ -16,6 +16,8 @@ namespace himag {
 struct Context {
   int threads = 1;
   uint64_t memory_budget = std::numeric_limits<uint64_t>::max();  // In bytes.
+  // The most edges that a graph may have, after grouping twins.
+  uint64_t max_edges = std::numeric_limits<uint64_t>::max();
   // Hears of progress, from any thread, and returns an error to stop the work.
   std::function<absl::Status(std::string_view stage, double done)> observer;
 
@@ -26,6 +28,9 @@ struct Context {
   // RESOURCE_EXHAUSTED, with both figures, if `work` needs more `bytes` than
   // the budget.
   absl::Status CheckMemory(std::string_view work, uint64_t bytes) const;
+
+  // The same for a graph that has at least `edges`, which need `bytes`.
+  absl::Status CheckEdges(uint64_t edges, uint64_t bytes) const;
 };
 
 // Calls `body(task, worker)` once for each task below `tasks`, on up to
@@ -38,6 +43,10 @@ void ParallelFor(int threads, size_t tasks,
 absl::Status ParallelFor(
     const Context& context, std::string_view stage, size_t tasks,
     const std::function<absl::Status(size_t task, int worker)>& body);
+
+// Runs both, side by side if there are two `threads` or more.
+void InParallel(int threads, const std::function<void()>& first,
+                const std::function<void()>& second);
 
 }  // namespace himag
 

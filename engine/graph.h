@@ -29,8 +29,9 @@ using EdgeList = Buffer<Edge>;
 //
 // A vertex stands for a group of twins: nodes that have the same edges. An
 // edge joins every node of one group with every node of the other, and a loop
-// joins the nodes of one group with each other. Only a vertex with two nodes or
-// more has a loop, and one with no nodes has no edges.
+// joins the nodes of one group with each other. A vertex has a loop just if it
+// has two nodes or more and any edge, and none of its edges is stronger than
+// its loop. A vertex with no nodes has no edges.
 struct Graph {
   std::span<const uint32_t> twins;  // How many nodes each vertex stands for.
   std::span<const Edge> edges;

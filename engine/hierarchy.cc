@@ -15,6 +15,12 @@ std::vector<RowRange> Hierarchy::Cut(double threshold) const {
   return components;
 }
 
+std::vector<uint32_t> Hierarchy::RowsOfNodes(uint32_t node_limit) const {
+  std::vector<uint32_t> rows(node_limit, kNone);
+  for (uint32_t row = 0; row < nodes.size(); ++row) rows[nodes[row]] = row;
+  return rows;
+}
+
 std::vector<uint32_t> Hierarchy::DeepestClusters() const {
   std::vector<uint32_t> deepest(nodes.size(), kNone);
   uint32_t open = kNone;  // The deepest cluster that holds `row`.
@@ -32,6 +38,18 @@ std::vector<uint32_t> Hierarchy::DeepestClusters() const {
   }
   close_until(kNone);
   return deepest;
+}
+
+std::vector<uint32_t> Hierarchy::SelectedAncestors() const {
+  std::vector<uint32_t> selected(clusters.size(), kNone);
+  for (uint32_t index = 0; index < clusters.size(); ++index) {
+    if (clusters[index].selected) {
+      selected[index] = index;
+    } else if (clusters[index].parent != kNone) {
+      selected[index] = selected[clusters[index].parent];
+    }
+  }
+  return selected;
 }
 
 }  // namespace himag

@@ -3,6 +3,7 @@
 #ifndef HIMAG_ENGINE_HIERARCHY_H_
 #define HIMAG_ENGINE_HIERARCHY_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -47,6 +48,10 @@ struct Cluster {
     return rows.size() + static_cast<uint32_t>(extra_rows.size());
   }
 
+  bool Contains(uint32_t row) const {
+    return rows.Contains(row) || std::ranges::binary_search(extra_rows, row);
+  }
+
   template <typename Visit>
   void ForEachRow(Visit visit) const {
     for (uint32_t row = rows.begin; row < rows.end; ++row) visit(row);
@@ -79,8 +84,14 @@ struct Hierarchy {
   // The components of two rows or more at `threshold`, in order.
   std::vector<RowRange> Cut(double threshold) const;
 
+  // For each node below `node_limit`, its row or kNone.
+  std::vector<uint32_t> RowsOfNodes(uint32_t node_limit) const;
+
   // For each row, the deepest cluster whose `rows` hold it, or kNone.
   std::vector<uint32_t> DeepestClusters() const;
+
+  // For each cluster, the nearest selected one at or above it, or kNone.
+  std::vector<uint32_t> SelectedAncestors() const;
 
   bool operator==(const Hierarchy&) const = default;
 };

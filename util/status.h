@@ -3,7 +3,7 @@
 #ifndef HIMAG_UTIL_STATUS_H_
 #define HIMAG_UTIL_STATUS_H_
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 #include <string_view>

@@ -1,0 +1,152 @@
+#include "engine/himag/himag.h"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "engine/himag/births.h"
+#include "engine/himag/essential.h"
+#include "engine/himag/forest.h"
+#include "engine/himag/rows.h"
+#include "engine/himag/thresholds.h"
+#include "engine/himag/tree.h"
+#include "engine/himag/weight_bins.h"
+#include "engine/similarity/neighborhoods.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+uint64_t CountNodesWithEdges(const Graph& graph) {
+  std::vector<uint8_t> has_edge(graph.size());
+  for (const Edge& edge : graph.edges) has_edge[edge.a] = has_edge[edge.b] = 1;
+  uint64_t count = 0;
+  for (uint32_t v = 0; v < graph.size(); ++v) count += has_edge[v] * graph.twins[v];
+  return count;
+}
+
+std::vector<double> ThresholdsOf(const HimagInput& input,
+                                 const WeightBins& graph_weights,
+                                 double shave_rate) {
+  if (input.histogram != nullptr) return Thresholds(*input.histogram, shave_rate);
+  if (input.all_edges.empty()) return Thresholds(graph_weights, shave_rate);
+  return Thresholds(WeightBins(input.all_edges, 1), shave_rate);
+}
+
+constexpr HimagOptions kDefaults;
+constexpr std::array<ParameterSpec, 4> kParameters = {{
+    {"min_flow",
+     "The flow that makes a node dense. Higher leaves more in the background.",
+     kDefaults.min_flow, "at least 0.000001",
+     [](double value) { return value >= 1e-6; }},
+    {"shave_rate",
+     "The share of edges shaved off from level to level. Lower gives more "
+     "levels.",
+     kDefaults.shave_rate, "at least 0.0001 and below 1",
+     [](double value) { return value >= 1e-4 && value < 1; }},
+    {"min_size", "The fewest nodes that make a cluster.", kDefaults.min_size,
+     "a whole number from 2 to 1000000000",
+     [](double value) {
+       return value >= 2 && value <= 1e9 && value == std::floor(value);
+     }},
+    {"stop_fraction",
+     "The coarsest level is the first to cluster this share of the nodes that "
+     "have an edge.",
+     kDefaults.stop_fraction, "above 0 and at most 1",
+     [](double value) { return value > 0 && value <= 1; }},
+}};
+
+class Himag final : public Method {
+ public:
+  std::string_view name() const override { return "himag"; }
+  std::string_view description() const override {
+    return "Dense groups at every resolution, with the rest left as "
+           "background. Exact and incremental.";
+  }
+  std::span<const ParameterSpec> parameters() const override {
+    return kParameters;
+  }
+
+  uint64_t EstimateMemory(uint64_t nodes, uint64_t edges,
+                          const Parameters& /*values*/) const override {
+    // The dealt copy, and room for arcs and essential edges.
+    return edges * 2 * sizeof(Edge) + nodes * 256;
+  }
+
+  absl::StatusOr<MethodOutput> Run(const MethodInput& input,
+                                   const Parameters& values,
+                                   const Context& context) const override {
+    Graph graph = input.graph;
+    EdgeList weighted;
+    if (!input.weighted) {
+      ASSIGN_OR_RETURN(weighted, WeighByNeighborhoods(graph, context));
+      graph.edges = weighted;
+    }
+    std::vector<uint32_t> vertex_of(graph.size());
+    std::iota(vertex_of.begin(), vertex_of.end(), 0);
+    ASSIGN_OR_RETURN(
+        HimagOutput output,
+        RunHimag({graph, vertex_of}, HimagOptions::From(values), context));
+    return MethodOutput{std::move(output.hierarchy)};
+  }
+};
+
+}  // namespace
+
+HimagOptions HimagOptions::From(const Parameters& values) {
+  return {values.at("min_flow"), values.at("shave_rate"),
+          static_cast<uint32_t>(values.at("min_size")),
+          values.at("stop_fraction")};
+}
+
+absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
+                                     const HimagOptions& options,
+                                     const Context& context) {
+  RETURN_IF_ERROR(context.Progress("ordering edges", 0));
+  const WeightBins weights(input.graph.edges, context.threads);
+  const EdgeList dealt = weights.Deal();
+  const BinnedGraph graph{{input.graph.twins, dealt}, weights};
+
+  absl::StatusOr<std::vector<double>> births;
+  std::vector<double> thresholds;
+  double enough_nodes = INFINITY;  // No level can follow one that has all.
+  InParallel(
+      context.threads,
+      [&] { births = Births(graph, options.min_flow, context); },
+      [&] {
+        thresholds = ThresholdsOf(input, weights, options.shave_rate);
+        if (options.stop_fraction < 1) {
+          enough_nodes = options.stop_fraction * CountNodesWithEdges(graph);
+        }
+      });
+  RETURN_IF_ERROR(births.status());
+  RETURN_IF_ERROR(context.Progress("building the tree", 0));
+  const std::vector<ForestEdge> forest = SpanningForest(graph, *births);
+
+  HimagOutput output;
+  InParallel(
+      context.threads,
+      [&] {
+        Hierarchy& tree = output.hierarchy;
+        tree = ArrangeRows(input.vertex_of, *births, forest);
+        tree.has_thresholds = true;
+        tree.levels = KeepLevels(tree.bonds, thresholds, enough_nodes);
+        tree.clusters = GrowTree(tree.bonds, tree.levels, options.min_size,
+                                 options.shave_rate);
+        SelectByStability(tree.clusters);
+      },
+      [&] {
+        if (!input.essential_floor) return;
+        output.essential_edges = EssentialEdges(
+            graph, *births, forest, options.min_flow, *input.essential_floor);
+      });
+  return output;
+}
+
+const Method& HimagMethod() {
+  static const Himag method;
+  return method;
+}
+
+}  // namespace himag

@@ -1,0 +1,38 @@
+// The exact similarity join: all pairs of tag sets at or above the threshold.
+
+#ifndef HIMAG_ENGINE_SIMILARITY_JOIN_H_
+#define HIMAG_ENGINE_SIMILARITY_JOIN_H_
+
+#include <cstdint>
+#include <functional>
+#include <span>
+
+#include "absl/status/status.h"
+#include "engine/context.h"
+#include "engine/graph.h"
+#include "engine/similarity/set_index.h"
+
+namespace himag {
+
+// Receives edges from several threads at once, each with its own `worker` below
+// Context::threads. An error stops the join.
+using EdgeSink =
+    std::function<absl::Status(std::span<const Edge> edges, int worker)>;
+
+struct JoinInput {
+  const TagSets& sets;
+  const SetIndex& index;  // Of all of `sets`.
+  const Similarity& similarity;
+  // How many posts have each set. One that none has gets no edges, and one that
+  // several have gets its loop.
+  std::span<const uint32_t> twins;
+};
+
+// Finds each edge with an end in `probes`, which ascend, once. Its `a` is that
+// end, or the higher one if both are.
+absl::Status Join(const JoinInput& input, std::span<const uint32_t> probes,
+                  const Context& context, const EdgeSink& sink);
+
+}  // namespace himag
+
+#endif  // HIMAG_ENGINE_SIMILARITY_JOIN_H_

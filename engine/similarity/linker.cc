@@ -1,0 +1,146 @@
+#include "engine/similarity/linker.h"
+
+#include <algorithm>
+#include <iterator>
+#include <map>
+#include <mutex>
+
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+// What a refresh holds for each edge at its peak: the edge, its copy in weight
+// order, its encoding, and slack.
+constexpr uint64_t kPeakBytesPerEdge = 48;
+
+// A builder for each thread, on cache lines of its own.
+struct alignas(64) Tally : Histogram::Builder {};
+
+}  // namespace
+
+Linker::Linker(SimilaritySettings settings, const NodeLog& nodes,
+               std::span<const LinkRecord> records)
+    : similarity_(std::move(settings), nodes.tags()), tags_(nodes.tags()) {
+  for (const LinkRecord& record : records) {
+    groups_.Replay(record.moves);
+    if (record.recounted) histogram_ = {};
+    histogram_.Add(record.histogram);
+    revision_count_ = record.revision_count;
+  }
+  groups_.RecoverTags(nodes, revision_count_, similarity_);
+}
+
+absl::StatusOr<LinkStep> Linker::Advance(const NodeLog& nodes,
+                                         const StoredEdges& stored,
+                                         const Context& context) {
+  RETURN_IF_ERROR(context.Progress("grouping posts", 0));
+  tags_ = nodes.tags();
+  similarity_.Extend(tags_);
+  const uint32_t steps = groups_.steps();
+  std::vector<uint32_t> old_twins(groups_.twins().begin(), groups_.twins().end());
+  LinkStep step{.first_new_group = groups_.size()};
+  step.record.moves = groups_.Advance(nodes, revision_count_, similarity_);
+  step.record.revision_count = revision_count_ = nodes.revision_count();
+  old_twins.resize(groups_.size());
+  const Graph before{old_twins};
+  const Graph after{groups_.twins()};
+
+  std::vector<uint32_t> probes = groups_.GrownAfter(steps);
+  std::vector<Tally> tallies(context.threads);
+  if (groups_.ShrankAfter(steps)) {
+    // The tags of what was removed may be gone, so it cannot be joined again.
+    std::erase_if(probes, [&](uint32_t g) { return g < step.first_new_group; });
+    ASSIGN_OR_RETURN(step.edges, EdgesOf(probes, context));
+    RETURN_IF_ERROR(stored(step.edges));
+    Complete(step.edges);
+    for (const Edge& edge : step.edges) tallies[0].Add(edge.weight, after.Pairs(edge));
+    histogram_ = {};
+  } else {
+    // A new twin adds no edge between groups, but adds pairs to all of them.
+    const auto count = [&](std::span<const Edge> edges, int worker) {
+      for (const Edge& edge : edges) {
+        tallies[worker].Add(edge.weight, after.Pairs(edge) - before.Pairs(edge));
+      }
+      return absl::OkStatus();
+    };
+    ASSIGN_OR_RETURN(step.edges, Collect(probes, context, count));
+  }
+  step.record.recounted = steps == 0 || groups_.ShrankAfter(steps);
+  for (const Tally& tally : tallies) step.record.histogram.Add(tally.Build());
+  histogram_.Add(step.record.histogram);
+  return step;
+}
+
+absl::StatusOr<EdgeList> Linker::EdgesOf(std::span<const uint32_t> groups,
+                                         const Context& context) {
+  return Collect(groups, context, [](auto...) { return absl::OkStatus(); });
+}
+
+absl::StatusOr<EdgeList> Linker::Collect(std::span<const uint32_t> groups,
+                                         const Context& context,
+                                         const EdgeSink& watcher) {
+  EdgeList all;
+  if (groups.empty()) return all;
+  index_.Extend(groups_.sets(), similarity_, context.threads);
+  all.reserve(64 * groups.size());  // Pages that stay untouched cost nothing.
+  std::mutex mutex;
+  const auto append = [&](std::span<const Edge> edges, int worker) {
+    RETURN_IF_ERROR(watcher(edges, worker));
+    const std::lock_guard lock(mutex);
+    const size_t size = all.size();
+    if (const absl::Status status = context.CheckEdges(
+            size + edges.size(), (size + edges.size()) * kPeakBytesPerEdge);
+        !status.ok()) {
+      return ResourceExhausted("{}. {}", MessageOf(status),
+                               BlameTags(size > 0 ? all : edges));
+    }
+    all.resize(size + edges.size());
+    std::ranges::copy(edges, all.begin() + size);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(Join({groups_.sets(), index_, similarity_, groups_.twins()},
+                       groups, context, append));
+  return all;
+}
+
+void Linker::Complete(EdgeList& edges) const {
+  const std::span<const uint32_t> twins = groups_.twins();
+  std::erase_if(edges, [&](const Edge& edge) {
+    return edge.a == edge.b || twins[edge.a] == 0 || twins[edge.b] == 0;
+  });
+  for (uint32_t group = 0; group < groups_.size(); ++group) {
+    if (twins[group] < 2) continue;
+    const auto size = static_cast<double>(similarity_.SizeOf(groups_.sets()[group]));
+    const double weight = similarity_.FromSizes(size, 2 * size);
+    if (weight >= similarity_.threshold()) edges.push_back({group, group, weight});
+  }
+}
+
+std::string Linker::BlameTags(std::span<const Edge> edges) const {
+  constexpr size_t kSamples = 1000;
+  constexpr size_t kMostNamed = 40;
+  std::map<std::string_view, size_t> counts;
+  std::vector<uint32_t> shared;
+  for (size_t i = 0; i < edges.size(); i += edges.size() / kSamples + 1) {
+    shared.clear();
+    std::ranges::set_intersection(groups_.sets()[edges[i].a],
+                                  groups_.sets()[edges[i].b],
+                                  std::back_inserter(shared));
+    for (const uint32_t tag : shared) ++counts[tags_[tag]];
+  }
+  std::vector<std::pair<std::string_view, size_t>> ranked(counts.begin(), counts.end());
+  std::ranges::stable_sort(ranked, std::greater(),
+                           [](const auto& entry) { return entry.second; });
+  std::vector<std::string_view> blamed;
+  for (const auto& [tag, count] : ranked) {
+    if (blamed.size() == kMostNamed || 2 * count < ranked[0].second) break;
+    blamed.push_back(tag);
+  }
+  return fmt::format(
+      "Raise the threshold, or ignore the tags behind most edges: "
+      "--ignore-tags {}",
+      fmt::join(blamed, ","));
+}
+
+}  // namespace himag

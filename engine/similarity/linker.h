@@ -1,0 +1,91 @@
+// Keeps the edges between posts in step with the node log.
+
+#ifndef HIMAG_ENGINE_SIMILARITY_LINKER_H_
+#define HIMAG_ENGINE_SIMILARITY_LINKER_H_
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/context.h"
+#include "engine/histogram.h"
+#include "engine/node_log.h"
+#include "engine/similarity/join.h"
+#include "engine/similarity/twin_groups.h"
+
+namespace himag {
+
+// What must be stored of a step, besides its new edges, to restore a linker.
+struct LinkRecord {
+  uint32_t revision_count = 0;  // How much of the log is linked after it.
+  std::vector<Move> moves;
+  // The pairs that it added or, if `recounted`, all pairs.
+  Histogram histogram;
+  bool recounted = false;
+};
+
+struct LinkStep {
+  LinkRecord record;
+  // If `record.recounted`, all edges. Otherwise those of the groups that have
+  // appeared or grown.
+  EdgeList edges;
+  uint32_t first_new_group = 0;
+
+  // Whether one of `edges` must be stored. Loops follow from the groups.
+  bool IsNew(const Edge& edge) const {
+    return edge.a >= first_new_group && edge.a != edge.b;
+  }
+};
+
+// Appends the new edges of all earlier steps.
+using StoredEdges = std::function<absl::Status(EdgeList& edges)>;
+
+// The graph whose vertices are groups of twins. It holds the groups, their
+// index and the histogram, but no edges. Not thread-safe, and of no further use
+// after an error.
+class Linker {
+ public:
+  // A linker that has taken the steps in `records`. Nothing is joined.
+  Linker(SimilaritySettings settings, const NodeLog& nodes,
+         std::span<const LinkRecord> records = {});
+
+  const Similarity& similarity() const { return similarity_; }
+  const TwinGroups& groups() const { return groups_; }
+  const Histogram& histogram() const { return histogram_; }
+  uint32_t revision_count() const { return revision_count_; }
+
+  // Links the revisions that `nodes` has gained. Only groups that have appeared
+  // or grown are joined. `stored` is read only if a group has shrunk.
+  absl::StatusOr<LinkStep> Advance(const NodeLog& nodes,
+                                   const StoredEdges& stored,
+                                   const Context& context);
+
+  // All edges with an end among `groups`, which ascend, by joining these.
+  absl::StatusOr<EdgeList> EdgesOf(std::span<const uint32_t> groups,
+                                   const Context& context);
+
+  // Makes `edges`, which have the new edges of every step, the whole graph: it
+  // drops those of retired groups and adds the loops.
+  void Complete(EdgeList& edges) const;
+
+ private:
+  // EdgesOf(), which also shows each edge to `watcher`.
+  absl::StatusOr<EdgeList> Collect(std::span<const uint32_t> groups,
+                                   const Context& context,
+                                   const EdgeSink& watcher);
+  // Advice for a join that has found too many `edges`.
+  std::string BlameTags(std::span<const Edge> edges) const;
+
+  Similarity similarity_;
+  Dictionary tags_;
+  TwinGroups groups_;
+  SetIndex index_;
+  Histogram histogram_;
+  uint32_t revision_count_ = 0;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_ENGINE_SIMILARITY_LINKER_H_
