@@ -94,7 +94,8 @@ void SetCohesionFromTags(const NodeLog& nodes, const Similarity& similarity,
 
   std::vector<std::unique_ptr<TagCounter>> counters(threads);
   ParallelFor(threads, leaves.size(), [&](size_t task, int worker) {
-    if (!counters[worker]) counters[worker] = std::make_unique<TagCounter>(similarity);
+    if (!counters[worker])
+      counters[worker] = std::make_unique<TagCounter>(similarity);
     TagCounter& counter = *counters[worker];
     const auto add = [&](uint32_t row) { counter.Add(tags[row]); };
     uint32_t index = leaves[task];
@@ -105,7 +106,8 @@ void SetCohesionFromTags(const NodeLog& nodes, const Similarity& similarity,
       if (cluster.parent == kNone || largest[cluster.parent] != index) break;
       index = cluster.parent;
       const RowRange outer = clusters[index].rows;
-      for (uint32_t row = outer.begin; row < cluster.rows.begin; ++row) add(row);
+      for (uint32_t row = outer.begin; row < cluster.rows.begin; ++row)
+        add(row);
       for (uint32_t row = cluster.rows.end; row < outer.end; ++row) add(row);
     }
     counter.Clear();
@@ -125,8 +127,10 @@ void SetCohesionFromEdges(std::span<const Edge> edges, uint32_t node_limit,
   std::vector<std::vector<uint32_t>> guests(hierarchy.nodes.size());
   for (uint32_t index = 0; index < clusters.size(); ++index) {
     const uint32_t parent = clusters[index].parent;
-    tops[index] = parent != kNone && largest[parent] == index ? tops[parent] : index;
-    for (const uint32_t row : clusters[index].extra_rows) guests[row].push_back(index);
+    tops[index] =
+        parent != kNone && largest[parent] == index ? tops[parent] : index;
+    for (const uint32_t row : clusters[index].extra_rows)
+      guests[row].push_back(index);
   }
   const auto common_ancestor = [&](uint32_t a, uint32_t b) {
     while (a != kNone && b != kNone && tops[a] != tops[b]) {

@@ -56,7 +56,8 @@ class Tracer {
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](uint32_t old) {
       // Of equals, the one with the lowest rank counts as the larger.
-      return std::tuple(before_.clusters[old].size(), ~fates_[old].lowest_rank, ~old);
+      return std::tuple(before_.clusters[old].size(), ~fates_[old].lowest_rank,
+                        ~old);
     });
     MatchSelected(order);
     MatchRest(order);
@@ -87,11 +88,13 @@ class Tracer {
     }
 
     std::vector<uint32_t> subtree_ends(after_.clusters.size());
-    for (auto index = static_cast<uint32_t>(subtree_ends.size()); index-- > 0;) {
+    for (auto index = static_cast<uint32_t>(subtree_ends.size());
+         index-- > 0;) {
       subtree_ends[index] = std::max(subtree_ends[index], index + 1);
       const uint32_t parent = after_.clusters[index].parent;
       if (parent == kNone) continue;
-      subtree_ends[parent] = std::max(subtree_ends[parent], subtree_ends[index]);
+      subtree_ends[parent] =
+          std::max(subtree_ends[parent], subtree_ends[index]);
     }
     for (size_t old = fates_.size(); old-- > 0;) {
       std::vector<Share> own = std::move(shares[old]);
@@ -101,7 +104,8 @@ class Tracer {
       const uint32_t parent = before_.clusters[old].parent;
       if (parent == kNone) continue;
       fates_[parent].survivors += fate.survivors;
-      fates_[parent].lowest_rank = std::min(fates_[parent].lowest_rank, fate.lowest_rank);
+      fates_[parent].lowest_rank =
+          std::min(fates_[parent].lowest_rank, fate.lowest_rank);
       shares[parent].insert(shares[parent].end(), own.begin(), own.end());
     }
   }
@@ -122,7 +126,8 @@ class Tracer {
       while (begin > 0 && shares[begin - 1].cluster >= cluster) {
         held += shares[--begin].members;
       }
-      while (end < shares.size() && shares[end].cluster < subtree_ends[cluster]) {
+      while (end < shares.size() &&
+             shares[end].cluster < subtree_ends[cluster]) {
         held += shares[end++].members;
       }
       if (held > total / 2) break;
@@ -130,7 +135,8 @@ class Tracer {
     return cluster;
   }
 
-  // The smallest cluster that qualifies for `old` and passes `accept`, or kNone.
+  // The smallest cluster that qualifies for `old` and passes `accept`, or
+  // kNone.
   template <typename Accept>
   uint32_t Qualifying(uint32_t old, Accept accept) const {
     uint32_t cluster = fates_[old].smallest_qualifying;
@@ -149,8 +155,8 @@ class Tracer {
     for (size_t i = smallest_first.size(); i-- > 0;) {
       const uint32_t old = smallest_first[i];
       if (!before_.clusters[old].selected) continue;
-      const uint32_t heir =
-          Qualifying(old, [&](uint32_t c) { return after_.clusters[c].selected; });
+      const uint32_t heir = Qualifying(
+          old, [&](uint32_t c) { return after_.clusters[c].selected; });
       if (heir == kNone) continue;
       if (predecessors_[heir].empty()) Bequeath(old, heir);
       predecessors_[heir].push_back(old_ids_[old]);
@@ -194,11 +200,14 @@ class Tracer {
       const uint32_t previous = lineage_.previous_sizes[index];
       const std::vector<uint64_t>& olds = predecessors_[index];
       if (olds.size() > 1) {
-        changes.push_back({kMerged, id, {olds.begin() + 1, olds.end()}, size, previous});
+        changes.push_back(
+            {kMerged, id, {olds.begin() + 1, olds.end()}, size, previous});
       } else if (olds.size() == 1) {
         if (size == previous) continue;
-        changes.push_back({size > previous ? kGrew : kShrank, id, {}, size, previous});
-      } else if (const uint32_t origin = Origin(cluster, old_rows, old_selected);
+        changes.push_back(
+            {size > previous ? kGrew : kShrank, id, {}, size, previous});
+      } else if (const uint32_t origin =
+                     Origin(cluster, old_rows, old_selected);
                  origin != kNone) {
         changes.push_back({kSplit, id, {old_ids_[origin]}, size});
       } else {

@@ -25,9 +25,10 @@ struct Revision {
 
   uint32_t node;
   Kind kind;
-  uint32_t author;       // A number in NodeLog::authors(), or kNone.
-  int64_t time;          // Microseconds since 1970, or kNoTime.
-  uint64_t fingerprint;  // Of the caption, URL and attributes; 0 if it has none.
+  uint32_t author;  // A number in NodeLog::authors(), or kNone.
+  int64_t time;     // Microseconds since 1970, or kNoTime.
+  uint64_t
+      fingerprint;  // Of the caption, URL and attributes; 0 if it has none.
 
   static Revision Empty(uint32_t node, Kind kind) {
     return {node, kind, kNone, kNoTime, 0};

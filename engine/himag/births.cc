@@ -101,8 +101,8 @@ class Sweep {
   }
 
   void AddFlow(const Arc& arc, double degree) {
-    flows_[arc.from] += graph_.Neighbors(arc.from, arc.to) * arc.weight *
-                        (degree - arc.weight);
+    flows_[arc.from] +=
+        graph_.Neighbors(arc.from, arc.to) * arc.weight * (degree - arc.weight);
   }
 
   bool IsDense(uint32_t vertex) const { return flows_[vertex] >= dense_flow_; }

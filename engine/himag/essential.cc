@@ -108,7 +108,8 @@ EdgeList EssentialEdges(const BinnedGraph& graph,
                         std::span<const ForestEdge> forest, double min_flow,
                         double floor) {
   EdgeList essential;
-  essential.reserve(std::min<size_t>(graph.edges.size(), 8 * size_t{graph.size()}));
+  essential.reserve(
+      std::min<size_t>(graph.edges.size(), 8 * size_t{graph.size()}));
 
   for (const ForestEdge& link : forest) essential.push_back(link.edge);
   const std::vector<uint32_t> parents = Root(forest, graph.size());
@@ -116,7 +117,8 @@ EdgeList EssentialEdges(const BinnedGraph& graph,
   Sieve sieve(graph, births, min_flow, floor);
   const auto offer = [&](const Edge& edge) {
     if (!sieve.Keep(edge)) return;
-    const bool in_forest = parents[edge.a] == edge.b || parents[edge.b] == edge.a;
+    const bool in_forest =
+        parents[edge.a] == edge.b || parents[edge.b] == edge.a;
     if (!in_forest) essential.push_back(edge);
   };
   EdgeList candidates;

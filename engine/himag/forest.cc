@@ -22,7 +22,8 @@ std::vector<ForestEdge> SpanningForest(const BinnedGraph& graph,
     };
     for (const Edge& edge : graph.EdgesOf(bins[index])) {
       if (components.Connected(edge.a, edge.b)) continue;
-      const double bond = std::min({edge.weight, births[edge.a], births[edge.b]});
+      const double bond =
+          std::min({edge.weight, births[edge.a], births[edge.b]});
       if (bond == edge.weight && !mixed) {
         offer({edge, bond});
       } else if (bond > 0) {

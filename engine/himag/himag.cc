@@ -22,14 +22,16 @@ uint64_t CountNodesWithEdges(const Graph& graph) {
   std::vector<uint8_t> has_edge(graph.size());
   for (const Edge& edge : graph.edges) has_edge[edge.a] = has_edge[edge.b] = 1;
   uint64_t count = 0;
-  for (uint32_t v = 0; v < graph.size(); ++v) count += has_edge[v] * graph.twins[v];
+  for (uint32_t v = 0; v < graph.size(); ++v)
+    count += has_edge[v] * graph.twins[v];
   return count;
 }
 
 std::vector<double> ThresholdsOf(const HimagInput& input,
                                  const WeightBins& graph_weights,
                                  double shave_rate) {
-  if (input.histogram != nullptr) return Thresholds(*input.histogram, shave_rate);
+  if (input.histogram != nullptr)
+    return Thresholds(*input.histogram, shave_rate);
   if (input.all_edges.empty()) return Thresholds(graph_weights, shave_rate);
   return Thresholds(WeightBins(input.all_edges, 1), shave_rate);
 }

@@ -106,7 +106,8 @@ Hierarchy ArrangeRows(std::span<const uint32_t> vertex_of,
   }
   for (uint32_t node = 0; node < vertex_of.size(); ++node) {
     const uint32_t v = vertex_of[node];
-    if (v != kNone && next_row[v] != kNone) hierarchy.nodes[next_row[v]++] = node;
+    if (v != kNone && next_row[v] != kNone)
+      hierarchy.nodes[next_row[v]++] = node;
   }
   return hierarchy;
 }

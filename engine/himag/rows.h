@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <span>
 
-#include "engine/himag/forest.h"
 #include "engine/hierarchy.h"
+#include "engine/himag/forest.h"
 
 namespace himag {
 

@@ -84,7 +84,8 @@ std::vector<Cluster> GrowTree(std::span<const double> bonds,
     Cluster& cluster = clusters.emplace_back(std::move(stack.back()));
     stack.pop_back();
     RowRange rows = cluster.rows;
-    for (uint32_t level = cluster.first_level + 1; level < levels.size(); ++level) {
+    for (uint32_t level = cluster.first_level + 1; level < levels.size();
+         ++level) {
       Split(bonds, rows, levels[level].threshold, min_size, parts);
       if (parts.size() != 1) {
         start_parts(static_cast<uint32_t>(clusters.size() - 1), level);

@@ -16,8 +16,9 @@ constexpr size_t kSamples = 1024;
 WeightBins::WeightBins(std::span<const Edge> edges, int threads)
     : edges_(edges),
       bins_(std::clamp<size_t>(edges.size() / kLeastEdgesPerBin, 1, kMostBins)),
-      parts_(std::clamp<size_t>(edges.size() / kLeastEdgesPerThread, 1, threads),
-             bins_) {
+      parts_(
+          std::clamp<size_t>(edges.size() / kLeastEdgesPerThread, 1, threads),
+          bins_) {
   // A sample gives the range. What lies outside goes to the first or last bin.
   double bottom = 1;
   top_ = 0;
@@ -64,7 +65,8 @@ EdgeList WeightBins::Deal() const {
   ParallelFor(threads, parts_.size(), [&](size_t part, int /*worker*/) {
     std::vector<Edge*> ends;
     ends.reserve(bins_.size());
-    for (const Bin& bin : parts_[part]) ends.push_back(dealt.data() + bin.begin);
+    for (const Bin& bin : parts_[part])
+      ends.push_back(dealt.data() + bin.begin);
     for (const Edge& edge : Part(part)) *ends[IndexOf(edge.weight)]++ = edge;
   });
   return dealt;

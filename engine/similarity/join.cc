@@ -42,7 +42,8 @@ class Prober {
     };
     offer(set, size, input_.twins[set] > 1);
 
-    for (const uint32_t tag : input_.sets[set]) weights_[tag] = similarity.WeightOf(tag);
+    for (const uint32_t tag : input_.sets[set])
+      weights_[tag] = similarity.WeightOf(tag);
     for (const uint32_t other : others) {
       uint64_t shared = 0;
       for (const uint32_t tag : input_.sets[other]) shared += weights_[tag];
@@ -53,7 +54,8 @@ class Prober {
   }
 
  private:
-  // The candidates of `set`, once each, less those that will find it themselves.
+  // The candidates of `set`, once each, less those that will find it
+  // themselves.
   std::span<const uint32_t> Distinct(uint32_t set) {
     std::span<uint32_t> found =
         input_.index.Candidates(set, std::max(set, probes_from_), candidates_);
@@ -95,7 +97,8 @@ absl::Status Join(const JoinInput& input, std::span<const uint32_t> probes,
   return ParallelFor(
       context, "linking posts", tasks, [&](size_t task, int worker) {
         std::unique_ptr<Prober>& prober = probers[worker];
-        if (!prober) prober = std::make_unique<Prober>(input, is_probe, probes_from);
+        if (!prober)
+          prober = std::make_unique<Prober>(input, is_probe, probes_from);
         const size_t end = std::min(probes.size(), (task + 1) * kProbesPerTask);
         for (size_t i = task * kProbesPerTask; i < end; ++i) {
           prober->Probe(probes[i]);

@@ -38,7 +38,8 @@ absl::StatusOr<LinkStep> Linker::Advance(const NodeLog& nodes,
   tags_ = nodes.tags();
   similarity_.Extend(tags_);
   const uint32_t steps = groups_.steps();
-  std::vector<uint32_t> old_twins(groups_.twins().begin(), groups_.twins().end());
+  std::vector<uint32_t> old_twins(groups_.twins().begin(),
+                                  groups_.twins().end());
   LinkStep step{.first_new_group = groups_.size()};
   step.record.moves = groups_.Advance(nodes, revision_count_, similarity_);
   step.record.revision_count = revision_count_ = nodes.revision_count();
@@ -54,13 +55,15 @@ absl::StatusOr<LinkStep> Linker::Advance(const NodeLog& nodes,
     ASSIGN_OR_RETURN(step.edges, EdgesOf(probes, context));
     RETURN_IF_ERROR(stored(step.edges));
     Complete(step.edges);
-    for (const Edge& edge : step.edges) tallies[0].Add(edge.weight, after.Pairs(edge));
+    for (const Edge& edge : step.edges)
+      tallies[0].Add(edge.weight, after.Pairs(edge));
     histogram_ = {};
   } else {
     // A new twin adds no edge between groups, but adds pairs to all of them.
     const auto count = [&](std::span<const Edge> edges, int worker) {
       for (const Edge& edge : edges) {
-        tallies[worker].Add(edge.weight, after.Pairs(edge) - before.Pairs(edge));
+        tallies[worker].Add(edge.weight,
+                            after.Pairs(edge) - before.Pairs(edge));
       }
       return absl::OkStatus();
     };
@@ -111,9 +114,11 @@ void Linker::Complete(EdgeList& edges) const {
   });
   for (uint32_t group = 0; group < groups_.size(); ++group) {
     if (twins[group] < 2) continue;
-    const auto size = static_cast<double>(similarity_.SizeOf(groups_.sets()[group]));
+    const auto size =
+        static_cast<double>(similarity_.SizeOf(groups_.sets()[group]));
     const double weight = similarity_.FromSizes(size, 2 * size);
-    if (weight >= similarity_.threshold()) edges.push_back({group, group, weight});
+    if (weight >= similarity_.threshold())
+      edges.push_back({group, group, weight});
   }
 }
 
@@ -129,7 +134,8 @@ std::string Linker::BlameTags(std::span<const Edge> edges) const {
                                   std::back_inserter(shared));
     for (const uint32_t tag : shared) ++counts[tags_[tag]];
   }
-  std::vector<std::pair<std::string_view, size_t>> ranked(counts.begin(), counts.end());
+  std::vector<std::pair<std::string_view, size_t>> ranked(counts.begin(),
+                                                          counts.end());
   std::ranges::stable_sort(ranked, std::greater(),
                            [](const auto& entry) { return entry.second; });
   std::vector<std::string_view> blamed;

@@ -44,16 +44,19 @@ absl::StatusOr<EdgeList> WeighByNeighborhoods(const Graph& graph,
             const size_t other = neighbors(b).size();
             if (std::pair(other, b) > std::pair(degree, a)) continue;
             size_t shared = 2;  // The ends themselves.
-            for (const uint32_t c : neighbors(b)) shared += mark[c] == a ? 1 : 0;
+            for (const uint32_t c : neighbors(b))
+              shared += mark[c] == a ? 1 : 0;
             found[task].push_back(
-                {a, b, static_cast<double>(shared) / (degree + other + 2 - shared)});
+                {a, b,
+                 static_cast<double>(shared) / (degree + other + 2 - shared)});
           }
         }
         return absl::OkStatus();
       }));
   EdgeList edges;
   edges.reserve(graph.edges.size());
-  for (const auto& part : found) edges.insert(edges.end(), part.begin(), part.end());
+  for (const auto& part : found)
+    edges.insert(edges.end(), part.begin(), part.end());
   return edges;
 }
 

@@ -116,7 +116,8 @@ void SetIndex::Describe(uint32_t set, std::span<const uint32_t> tags,
 SetIndex::Segment SetIndex::BuildSegment(uint32_t begin, uint32_t tag_count,
                                          int threads) const {
   const auto list_of = [&](const Entry& entry, uint32_t i) {
-    return 2 * size_t{ordered_tags_[entry.begin + i]} + (i >= entry.head ? 1 : 0);
+    return 2 * size_t{ordered_tags_[entry.begin + i]} +
+           (i >= entry.head ? 1 : 0);
   };
   // The numbers of the sets are sorted into lists first, because they are small
   // enough to scatter. The signatures are then written in order.
@@ -173,8 +174,9 @@ std::span<uint32_t> SetIndex::Candidates(uint32_t set, uint32_t limit,
         if (buffer.size() < count + size + kScanPadding) {
           buffer.resize(2 * (count + size + kScanPadding));
         }
-        count += ScanSignatures(entry.signature, &segment.words[begin * kPlanes],
-                                size, limit, &buffer[count]);
+        count +=
+            ScanSignatures(entry.signature, &segment.words[begin * kPlanes],
+                           size, limit, &buffer[count]);
       }
     }
   }

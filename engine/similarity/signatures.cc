@@ -34,8 +34,8 @@ size_t Scan(const Signature& probe, const uint32_t* list, size_t size,
         hn::PopulationCount(bits2 ^ hn::LoadU(d, at + 4 * size)) +
         hn::PopulationCount(bits3 ^ hn::LoadU(d, at + 5 * size));
     const auto close =
-        hn::BitCast(signed_d, hn::ShiftLeft<Signature::kSlackShift>(differing)) <
-        slack + probe_slack;
+        hn::BitCast(signed_d, hn::ShiftLeft<Signature::kSlackShift>(
+                                  differing)) < slack + probe_slack;
     const auto wanted = hn::And(hn::FirstN(d, size - i), numbers < limits);
     const auto passing = hn::And(hn::RebindMask(d, close), wanted);
     hn::StoreU(hn::Compress(numbers, passing), d, out + count);

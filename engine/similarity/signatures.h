@@ -16,8 +16,8 @@ struct Signature {
   static constexpr int kSlackShift = 4;
 
   std::array<uint32_t, kWords> bits;
-  // Sets can only be similar if the number of bits in which they differ, shifted
-  // left by kSlackShift, is at most the sum of their slacks.
+  // Sets can only be similar if the number of bits in which they differ,
+  // shifted left by kSlackShift, is at most the sum of their slacks.
   int32_t slack;
 };
 

@@ -21,7 +21,8 @@ void Similarity::Extend(const Dictionary& tags) {
   if (settings_.ignored_tags.empty() && settings_.tag_weights.empty()) {
     weights_.resize(tags.size(), FixedPoint(settings_.default_tag_weight));
   }
-  while (tag_count() < tags.size()) weights_.push_back(WeightOf(tags[tag_count()]));
+  while (tag_count() < tags.size())
+    weights_.push_back(WeightOf(tags[tag_count()]));
 }
 
 uint32_t Similarity::WeightOf(std::string_view tag) const {

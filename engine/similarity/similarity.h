@@ -53,7 +53,8 @@ class Similarity {
   }
 
   // For two ascending lists of tags.
-  double Between(std::span<const uint32_t> a, std::span<const uint32_t> b) const;
+  double Between(std::span<const uint32_t> a,
+                 std::span<const uint32_t> b) const;
 
  private:
   SimilaritySettings settings_;

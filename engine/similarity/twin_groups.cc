@@ -11,7 +11,8 @@ namespace {
 void KeepWeighty(std::span<const uint32_t> tags, const Similarity& similarity,
                  std::vector<uint32_t>& kept) {
   kept.assign(tags.begin(), tags.end());
-  std::erase_if(kept, [&](uint32_t tag) { return similarity.WeightOf(tag) == 0; });
+  std::erase_if(kept,
+                [&](uint32_t tag) { return similarity.WeightOf(tag) == 0; });
 }
 
 }  // namespace
@@ -21,7 +22,8 @@ uint32_t& TwinGroups::SlotFor(std::span<const uint32_t> tags) {
                                tags.size_bytes());
   const size_t mask = slots_.size() - 1;
   size_t slot = absl::Hash<std::string_view>()(bytes) & mask;
-  while (slots_[slot] != kNone && !std::ranges::equal(sets_[slots_[slot]], tags)) {
+  while (slots_[slot] != kNone &&
+         !std::ranges::equal(sets_[slots_[slot]], tags)) {
     slot = (slot + 1) & mask;
   }
   return slots_[slot];
@@ -41,7 +43,8 @@ std::vector<Move> TwinGroups::Advance(const NodeLog& nodes,
   std::vector<Move> moves;
   std::vector<bool> seen(nodes.node_limit());
   std::vector<uint32_t> tags;
-  for (uint32_t index = first_revision; index < nodes.revision_count(); ++index) {
+  for (uint32_t index = first_revision; index < nodes.revision_count();
+       ++index) {
     const uint32_t node = nodes.revision(index).node;
     if (seen[node]) continue;
     seen[node] = true;
@@ -98,7 +101,8 @@ void TwinGroups::RecoverTags(const NodeLog& nodes, uint32_t revision_count,
   std::vector<uint32_t> tags;
   for (const uint32_t source : sources) {
     tags.clear();
-    if (source != kNone) KeepWeighty(nodes.revision_tags(source), similarity, tags);
+    if (source != kNone)
+      KeepWeighty(nodes.revision_tags(source), similarity, tags);
     sets_.Append(tags);
   }
 }
