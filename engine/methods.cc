@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/himag/himag.h"
+#include "engine/lambdacc/lambdacc.h"
 #include "engine/method.h"
 #include "util/status.h"
 
@@ -12,6 +13,7 @@ namespace himag {
 std::span<const Method* const> Methods() {
   static const Method* const methods[] = {
       &HimagMethod(),
+      &LambdaCcMethod(),
   };
   return methods;
 }

@@ -1,0 +1,134 @@
+#include "engine/lambdacc/lambdacc.h"
+
+#include <cmath>
+#include <cstring>
+
+#include "absl/container/flat_hash_map.h"
+#include "engine/lambdacc/leiden.h"
+#include "engine/nesting.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+constexpr ParameterSpec kParameters[] = {
+    {"lambda",
+     "The resolution: higher gives smaller, denser clusters. 0 chooses it "
+     "from the graph, which with degree weights gives modularity.",
+     0, "from 0 to 1", [](double value) { return value >= 0 && value <= 1; }},
+    {"degree_weights",
+     "1 weighs each node by its degree, as modularity does. 0 weighs all "
+     "alike, so that lambda is the least mean weight within a cluster.",
+     1, "0 or 1", [](double value) { return value == 0 || value == 1; }},
+    {"min_size", "Smaller clusters are background.", 2,
+     "a whole number from 2 to 1000000000",
+     [](double value) {
+       return value >= 2 && value <= 1e9 && value == std::floor(value);
+     }},
+};
+
+// The model is one of these for each vertex, little-endian.
+struct Placement {
+  uint32_t key;
+  uint32_t cluster;
+};
+
+std::string EncodeModel(std::span<const uint32_t> keys,
+                        const Partition& clusters) {
+  std::string model;
+  for (size_t vertex = 0; vertex < keys.size(); ++vertex) {
+    const Placement placement = {keys[vertex], clusters[vertex]};
+    model.append(reinterpret_cast<const char*>(&placement), sizeof placement);
+  }
+  return model;
+}
+
+// The previous clusters of the vertices. New vertices are alone.
+absl::StatusOr<Partition> DecodeModel(const MethodInput& input) {
+  const size_t count = input.model.size() / sizeof(Placement);
+  bool damaged = input.model.size() % sizeof(Placement) != 0;
+  absl::flat_hash_map<uint32_t, uint32_t> by_key(count);
+  for (size_t i = 0; i < count; ++i) {
+    Placement placement;
+    std::memcpy(&placement, &input.model[i * sizeof placement],
+                sizeof placement);
+    damaged |= placement.cluster >= count;
+    by_key[placement.key] = placement.cluster;
+  }
+  if (damaged) return DataLoss("the stored lambdacc model is damaged; rebuild");
+  Partition clusters(input.graph.size(), kNone);
+  for (size_t vertex = 0; vertex < input.keys.size(); ++vertex) {
+    const auto found = by_key.find(input.keys[vertex]);
+    if (found != by_key.end()) clusters[vertex] = found->second;
+  }
+  return clusters;
+}
+
+// The share of each node's weight that stays within its cluster.
+std::vector<double> Strengths(const Network& network,
+                              const Partition& clusters) {
+  std::vector<double> strengths(network.size());
+  for (uint32_t node = 0; node < network.size(); ++node) {
+    double degree = 0;
+    network.ForEachNeighbor(node, [&](uint32_t other, double weight) {
+      degree += weight;
+      if (clusters[other] == clusters[node]) strengths[node] += weight;
+    });
+    if (degree > 0) strengths[node] /= degree;
+  }
+  return strengths;
+}
+
+class LambdaCc final : public Method {
+ public:
+  std::string_view name() const override { return "lambdacc"; }
+
+  std::string_view description() const override {
+    return "One flat clustering at a chosen resolution, by the Leiden "
+           "algorithm. Covers modularity and the constant Potts model.";
+  }
+
+  std::span<const ParameterSpec> parameters() const override {
+    return kParameters;
+  }
+
+  uint64_t EstimateMemory(uint64_t nodes, uint64_t edges,
+                          const Parameters& /*values*/) const override {
+    // The network and two aggregates, at 12 bytes for each end of an edge.
+    return 3 * 24 * edges + 200 * nodes;
+  }
+
+  absl::StatusOr<MethodOutput> Run(const MethodInput& input,
+                                   const Parameters& values,
+                                   const Context& context) const override {
+    ASSIGN_OR_RETURN(Partition clusters, DecodeModel(input));
+    const Objective objective(input.graph.edges, input.graph.size(),
+                              NodeWeightsOf(values));
+    const double given = values.at("lambda");
+    const double lambda = given > 0 ? given : objective.NeutralLambda();
+    ASSIGN_OR_RETURN(clusters,
+                     Leiden(objective, lambda, std::move(clusters), context));
+
+    std::vector<PlainCluster> kept = ClustersOfPartitions({&clusters, 1}, 0);
+    const double min_size = values.at("min_size");
+    std::erase_if(kept, [&](const PlainCluster& cluster) {
+      return cluster.members.size() < min_size;
+    });
+    return MethodOutput{Nest(kept, Strengths(objective.network(), clusters)),
+                        EncodeModel(input.keys, clusters)};
+  }
+};
+
+}  // namespace
+
+const Method& LambdaCcMethod() {
+  static const LambdaCc method;
+  return method;
+}
+
+NodeWeights NodeWeightsOf(const Parameters& values) {
+  return values.at("degree_weights") == 1 ? NodeWeights::kDegree
+                                          : NodeWeights::kUnit;
+}
+
+}  // namespace himag

@@ -1,0 +1,22 @@
+// The Leiden algorithm of Traag, Waltman and van Eck, on the LambdaCC
+// objective.
+
+#ifndef HIMAG_ENGINE_LAMBDACC_LEIDEN_H_
+#define HIMAG_ENGINE_LAMBDACC_LEIDEN_H_
+
+#include "absl/status/statusor.h"
+#include "engine/context.h"
+#include "engine/lambdacc/objective.h"
+#include "engine/scores/partition.h"
+
+namespace himag {
+
+// Improves `start`, in which background nodes are alone. The result costs no
+// more, its clusters are connected, and it is numbered as by Renumber(). It
+// depends on nothing but the arguments. Fails only if `context` stops it.
+absl::StatusOr<Partition> Leiden(const Objective& objective, double lambda,
+                                 Partition start, const Context& context);
+
+}  // namespace himag
+
+#endif  // HIMAG_ENGINE_LAMBDACC_LEIDEN_H_
