@@ -47,6 +47,10 @@ class Tracer {
         predecessors_(after.clusters.size()) {
     lineage_.ids.resize(after.clusters.size());
     lineage_.previous_sizes.resize(after.clusters.size());
+    for (const Cluster& cluster : after.clusters) {
+      lineage_.sizes.push_back(cluster.size());
+      lineage_.selected.push_back(cluster.selected);
+    }
     lineage_.next_id = old_lineage.next_id;
     FindFates(ranks);
   }

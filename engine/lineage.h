@@ -43,6 +43,9 @@ struct Lineage {
   // For each cluster, its id and the size that this id had before, or 0.
   std::vector<uint64_t> ids;
   std::vector<uint32_t> previous_sizes;
+  // As in the hierarchy, so that the history of an id needs only lineages.
+  std::vector<uint32_t> sizes;
+  std::vector<bool> selected;
   // By kind, then by the difference in size, largest first.
   std::vector<Change> changes;
   uint64_t next_id = 1;  // Above every id that has been used.

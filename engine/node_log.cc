@@ -1,8 +1,8 @@
 #include "engine/node_log.h"
 
 #include <algorithm>
-#include <iterator>
 #include <numeric>
+#include <utility>
 
 namespace himag {
 
@@ -14,8 +14,25 @@ int64_t NodeLog::NewestTime() const {
   return newest;
 }
 
+std::vector<uint32_t> NodeLog::SupersededBy(uint32_t begin,
+                                            uint32_t end) const {
+  std::vector<uint32_t> superseded;
+  std::vector<uint32_t> last(node_limit(), kNone);
+  for (uint32_t index = 0; index < end; ++index) {
+    const uint32_t previous =
+        std::exchange(last[revisions_[index].node], index);
+    if (index >= begin && previous != kNone &&
+        revisions_[previous].kind == Revision::Kind::kPresent) {
+      superseded.push_back(previous);
+    }
+  }
+  std::ranges::sort(superseded);
+  return superseded;
+}
+
 void NodeLog::Append(const Revision& revision, std::span<const uint32_t> tags) {
-  if (current_.size() <= revision.node) current_.resize(node_limit(), kNone);
+  if (current_.size() <= revision.node)
+    current_.resize(revision.node + 1, kNone);
   const bool present = revision.kind == Revision::Kind::kPresent;
   size_ += static_cast<int>(present) - static_cast<int>(Has(revision.node));
   current_[revision.node] = present ? revision_count() : kNone;

@@ -46,6 +46,7 @@ class NodeLog {
   uint32_t size() const { return size_; }  // Nodes that are present.
   uint32_t node_limit() const { return ids_.size(); }  // Above every node.
   uint32_t revision_count() const { return tag_lists_.size(); }
+  size_t tag_count() const { return tag_lists_.total_size(); }  // Of them all.
 
   const Dictionary& ids() const { return ids_; }
   const Dictionary& tags() const { return tags_; }
@@ -59,6 +60,14 @@ class NodeLog {
     return node < current_.size() ? current_[node] : kNone;
   }
   bool Has(uint32_t node) const { return Current(node) != kNone; }
+
+  // Calls `visit` with each node that is present.
+  template <typename Visit>
+  void ForEach(Visit visit) const {
+    for (uint32_t node = 0; node < current_.size(); ++node) {
+      if (current_[node] != kNone) visit(node);
+    }
+  }
 
   // The node with this id if it is present, or kNone.
   uint32_t Find(std::string_view id) const {
@@ -80,6 +89,10 @@ class NodeLog {
 
   // The time of the newest post that is present, or kNoTime.
   int64_t NewestTime() const;
+
+  // The revisions, ascending, whose content was replaced or removed by one of
+  // those from `begin` up to `end`.
+  std::vector<uint32_t> SupersededBy(uint32_t begin, uint32_t end) const;
 
   void Append(const Revision& revision, std::span<const uint32_t> tags = {});
   void Reserve(size_t revisions, size_t tags);

@@ -10,10 +10,6 @@
 namespace himag {
 namespace {
 
-// What a refresh holds for each edge at its peak: the edge, its copy in weight
-// order, its encoding, and slack.
-constexpr uint64_t kPeakBytesPerEdge = 48;
-
 // A builder for each thread, on cache lines of its own.
 struct alignas(64) Tally : Histogram::Builder {};
 

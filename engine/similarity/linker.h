@@ -17,6 +17,10 @@
 
 namespace himag {
 
+// What a refresh holds for each edge at its peak: the edge, its copy in weight
+// order, its encoding, and slack.
+inline constexpr uint64_t kPeakBytesPerEdge = 48;
+
 // What must be stored of a step, besides its new edges, to restore a linker.
 struct LinkRecord {
   uint32_t revision_count = 0;  // How much of the log is linked after it.

@@ -1,0 +1,37 @@
+#include "engine/plain_graph.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace himag {
+
+GroupMembers::GroupMembers(const TwinGroups& groups, uint32_t node_limit)
+    : begins_(groups.twins().begin(), groups.twins().end()) {
+  begins_.push_back(0);
+  std::partial_sum(begins_.begin(), begins_.end(), begins_.begin());
+  nodes_.resize(begins_.back());
+  for (uint32_t node = node_limit; node-- > 0;) {
+    const uint32_t group = groups.GroupOf(node);
+    if (group != kNone) nodes_[--begins_[group]] = node;
+  }
+}
+
+EdgeList SortByRank(std::span<const Edge> edges,
+                    std::span<const uint32_t> ranks) {
+  std::vector<size_t> begins(ranks.size() + 1);
+  for (const Edge& edge : edges)
+    ++begins[std::min(ranks[edge.a], ranks[edge.b])];
+  std::partial_sum(begins.begin(), begins.end(), begins.begin());
+  EdgeList sorted(edges.size());
+  for (const Edge& edge : edges) {
+    const auto [a, b] = std::minmax(ranks[edge.a], ranks[edge.b]);
+    sorted[--begins[a]] = {a, b, edge.weight};
+  }
+  for (size_t a = 0; a < ranks.size(); ++a) {
+    std::ranges::sort(sorted.begin() + begins[a],
+                      sorted.begin() + begins[a + 1], {}, &Edge::b);
+  }
+  return sorted;
+}
+
+}  // namespace himag

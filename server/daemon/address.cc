@@ -1,0 +1,32 @@
+#include "server/daemon/address.h"
+
+#include <charconv>
+#include <cstdint>
+
+#include "util/status.h"
+
+namespace himag {
+
+absl::StatusOr<Address> Address::Parse(std::string_view text) {
+  const size_t colon = text.rfind(':');
+  if (colon != std::string_view::npos && colon > 0) {
+    std::string_view host = text.substr(0, colon);
+    if (host.starts_with('[') && host.ends_with(']'))
+      host = host.substr(1, host.size() - 2);
+    uint16_t port = 0;
+    const auto [end, error] =
+        std::from_chars(text.begin() + colon + 1, text.end(), port);
+    if (error == std::errc() && end == text.end())
+      return Address{std::string(host), port};
+  }
+  return InvalidArgument("{} is not an address of the form HOST:PORT",
+                         Quoted(text));
+}
+
+std::string Address::ToString() const {
+  const bool is_ipv6 = host.find(':') != std::string::npos;
+  return is_ipv6 ? fmt::format("[{}]:{}", host, port)
+                 : fmt::format("{}:{}", host, port);
+}
+
+}  // namespace himag

@@ -1,0 +1,85 @@
+// Changing the data of a graph: what all uploads and removals share.
+
+#ifndef HIMAG_SERVER_GRAPHS_BATCH_H_
+#define HIMAG_SERVER_GRAPHS_BATCH_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/graphs/hosted_graph.h"
+#include "server/options.h"
+
+namespace himag {
+
+// A hash that is the same in every process, so it can be stored. Never 0.
+uint64_t Fingerprint(std::string_view bytes);
+uint64_t Fingerprint(std::initializer_list<uint64_t> numbers);
+// That of each string of `strings`.
+std::vector<uint64_t> Fingerprints(const Dictionary& strings);
+
+// Checks the length of an id, an author, a tag or a request id.
+absl::Status CheckLength(std::string_view what, std::string_view text,
+                         const Limits& limits);
+// The same, and it must not be empty.
+absl::Status CheckId(std::string_view id, const Limits& limits);
+
+// What a batch works on.
+struct Draft {
+  storage::GraphRecord& graph;
+  GraphData& data;
+  storage::BatchRecord counts;
+  // The text of each new revision that has one. The batch owns the bytes.
+  std::vector<std::string_view> texts;
+
+  // Removes `nodes`, which are present and distinct, and their edges.
+  void Remove(std::span<const uint32_t> nodes);
+  // Removes the posts that the graph's retention window has left behind, given
+  // that one from `incoming_time` is about to be added. Returns the window's
+  // start.
+  int64_t Expire(int64_t incoming_time = kNoTime);
+};
+
+// Checked records, ready to be applied.
+class Batch {
+ public:
+  virtual ~Batch() = default;
+
+  // Depends only on the content: not on its order, nor on how it was cut up.
+  virtual uint64_t ContentFingerprint() const = 0;
+  virtual absl::Status Apply(Draft& draft) const = 0;
+};
+
+struct BatchResult {
+  storage::BatchRecord counts;
+  bool replayed = false;
+};
+
+// Applies `batch` whole or not at all, and only once for a `request_id`.
+absl::StatusOr<BatchResult> Commit(const Batch& batch,
+                                   std::string_view request_id,
+                                   HostedGraph& graph);
+
+// Adds to `edit` the removals that a new retention window calls for.
+absl::Status ApplyRetention(Edit& edit);
+
+// Removes nodes by id, and posts by author.
+class NodeRemoval final : public Batch {
+ public:
+  NodeRemoval(std::vector<std::string> ids, std::vector<std::string> authors)
+      : ids_(std::move(ids)), authors_(std::move(authors)) {}
+
+  uint64_t ContentFingerprint() const override;
+  absl::Status Apply(Draft& draft) const override;
+
+ private:
+  std::vector<std::string> ids_;
+  std::vector<std::string> authors_;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_GRAPHS_BATCH_H_

@@ -1,0 +1,79 @@
+#include "server/graphs/catalog.h"
+
+#include "util/status.h"
+
+namespace himag {
+
+absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(
+    storage::Database& database) {
+  std::unique_ptr<Catalog> catalog(new Catalog(database));
+  ASSIGN_OR_RETURN(const auto records, storage::ListGraphs(database));
+  for (const storage::GraphRecord& record : records) {
+    auto graph = HostedGraph::Open(database, record);
+    RETURN_IF_ERROR(Annotate(graph.status(), "graph " + Quoted(record.id())));
+    catalog->graphs_.emplace(record.id(), *std::move(graph));
+  }
+  return catalog;
+}
+
+absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
+    storage::GraphRecord record, const SimilaritySettings& similarity) {
+  const std::lock_guard writing(write_mutex_);
+  if (Find(record.id()).ok())
+    return AlreadyExists("graph {} exists already", Quoted(record.id()));
+
+  storage::Transaction transaction;
+  ASSIGN_OR_RETURN(const uint64_t number,
+                   storage::NewGraphNumber(database_, transaction));
+  record.set_number(number);
+  record.set_similarity_version(1);
+  record.set_last_clustering_number(1);
+  record.set_create_time(Now());
+  record.set_update_time(record.create_time());
+
+  const Method& method = *Methods().front();
+  ASSIGN_OR_RETURN(const Parameters defaults, CompleteParameters(method, {}));
+  storage::ClusteringRecord clustering;
+  clustering.set_id(std::string(kDefaultClustering));
+  clustering.set_number(record.last_clustering_number());
+  *clustering.mutable_recipe() = MakeRecipe(method.name(), defaults);
+  clustering.set_snapshot_limit(kDefaultSnapshotLimit);
+
+  const storage::GraphStore store(database_, number);
+  storage::GraphStore::PutGraph(record, transaction);
+  store.PutSimilarity(record.similarity_version(), similarity, transaction);
+  store.PutClustering(clustering, transaction);
+  RETURN_IF_ERROR(database_.Write(transaction));
+
+  ASSIGN_OR_RETURN(auto graph, HostedGraph::Open(database_, std::move(record)));
+  const std::lock_guard lock(mutex_);
+  graphs_.emplace(graph->id(), graph);
+  return graph;
+}
+
+absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Find(
+    std::string_view id) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = graphs_.find(id);
+  if (found == graphs_.end())
+    return NotFound("there is no graph {}", Quoted(id));
+  return found->second;
+}
+
+std::vector<std::shared_ptr<HostedGraph>> Catalog::List() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<HostedGraph>> graphs;
+  graphs.reserve(graphs_.size());
+  for (const auto& [id, graph] : graphs_) graphs.push_back(graph);
+  return graphs;
+}
+
+absl::Status Catalog::Delete(HostedGraph& graph) {
+  const std::lock_guard writing(write_mutex_);
+  RETURN_IF_ERROR(graph.Delete());
+  const std::lock_guard lock(mutex_);
+  graphs_.erase(graph.id());
+  return absl::OkStatus();
+}
+
+}  // namespace himag

@@ -1,0 +1,45 @@
+// All graphs of a store.
+
+#ifndef HIMAG_SERVER_GRAPHS_CATALOG_H_
+#define HIMAG_SERVER_GRAPHS_CATALOG_H_
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/graphs/hosted_graph.h"
+
+namespace himag {
+
+// Thread-safe.
+class Catalog {
+ public:
+  // Reads only small records. `database` must outlive the catalog and its
+  // graphs.
+  static absl::StatusOr<std::unique_ptr<Catalog>> Open(
+      storage::Database& database);
+
+  // `record` has the graph's id, kind and settings. It gets a default
+  // clustering.
+  absl::StatusOr<std::shared_ptr<HostedGraph>> Create(
+      storage::GraphRecord record, const SimilaritySettings& similarity);
+  absl::StatusOr<std::shared_ptr<HostedGraph>> Find(std::string_view id) const;
+  std::vector<std::shared_ptr<HostedGraph>> List() const;  // By id.
+  absl::Status Delete(HostedGraph& graph);
+
+ private:
+  explicit Catalog(storage::Database& database) : database_(database) {}
+
+  storage::Database& database_;
+  std::mutex write_mutex_;  // Held while a graph is created or deleted.
+  mutable std::mutex mutex_;
+  std::map<std::string, std::shared_ptr<HostedGraph>, std::less<>> graphs_;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_GRAPHS_CATALOG_H_

@@ -1,0 +1,225 @@
+#include "server/graphs/hosted_graph.h"
+
+#include <algorithm>
+
+#include "absl/cleanup/cleanup.h"
+#include "storage/result_store.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+constexpr size_t kViewsKept = 6;
+
+}  // namespace
+
+Edit::Edit(HostedGraph& graph) : state(*graph.state()), graph_(graph) {}
+
+const storage::GraphStore& Edit::store() const { return graph_.store(); }
+
+absl::StatusOr<ClusteringState*> Edit::FindClustering(std::string_view id) {
+  RETURN_IF_ERROR(state.FindClustering(id).status());
+  return &state.clusterings.find(id)->second;
+}
+
+absl::StatusOr<const GraphData*> Edit::OldData() {
+  ASSIGN_OR_RETURN(const PinnedGraph pinned, graph_.Load());
+  return pinned.data.get();  // It stays published while the edit lasts.
+}
+
+absl::StatusOr<GraphData*> Edit::MutableData() {
+  if (new_data_ == nullptr) {
+    ASSIGN_OR_RETURN(const GraphData* old, OldData());
+    new_data_ = std::make_shared<GraphData>(*old);
+  }
+  return new_data_.get();
+}
+
+HostedGraph::HostedGraph(storage::Database& database,
+                         const storage::GraphRecord& record)
+    : id_(record.id()), number_(record.number()), store_(database, number_) {}
+
+absl::StatusOr<std::shared_ptr<HostedGraph>> HostedGraph::Open(
+    storage::Database& database, storage::GraphRecord record) {
+  std::shared_ptr<HostedGraph> graph(new HostedGraph(database, record));
+  const storage::GraphStore& store = graph->store();
+  auto state = std::make_shared<GraphState>();
+  ASSIGN_OR_RETURN(SimilaritySettings similarity,
+                   store.GetSimilarity(record.similarity_version()));
+  state->similarity =
+      std::make_shared<SimilaritySettings>(std::move(similarity));
+  state->record = std::move(record);
+  ASSIGN_OR_RETURN(state->links, store.GetLinkState());
+  ASSIGN_OR_RETURN(const auto clusterings, store.ListClusterings());
+  for (const storage::ClusteringRecord& clustering : clusterings) {
+    ASSIGN_OR_RETURN(
+        auto snapshots,
+        storage::ResultStore(store, clustering.number()).ListSnapshots());
+    state->clusterings[clustering.id()] = {clustering, std::move(snapshots)};
+  }
+  graph->published_.state = std::move(state);
+  return graph;
+}
+
+std::shared_ptr<const GraphState> HostedGraph::state() const {
+  const std::lock_guard lock(mutex_);
+  return published_.state;
+}
+
+absl::Status HostedGraph::CheckExists() const {
+  return deleted_ ? NotFound("graph {} has been deleted", Quoted(id_))
+                  : absl::OkStatus();
+}
+
+absl::StatusOr<PinnedGraph> HostedGraph::Pin() {
+  if (const std::lock_guard lock(mutex_); published_.data != nullptr)
+    return published_;
+  const std::lock_guard writing(write_mutex_);
+  return Load();
+}
+
+absl::StatusOr<PinnedGraph> HostedGraph::Load() {
+  RETURN_IF_ERROR(CheckExists());
+  // Only a holder of write_mutex_ changes published_.
+  if (published_.data != nullptr) return published_;
+  const storage::LogSizes& sizes = published_.state->record.logs();
+  auto data = std::make_shared<GraphData>();
+  ASSIGN_OR_RETURN(data->nodes, store_.LoadNodes(sizes));
+  ASSIGN_OR_RETURN(data->edges, store_.LoadEdges(sizes));
+  const std::lock_guard lock(mutex_);
+  published_.data = std::move(data);
+  return published_;
+}
+
+absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
+    const ClusteringState& clustering,
+    const storage::SnapshotRecord& snapshot) {
+  std::unique_lock lock(mutex_);
+  const auto kept = std::ranges::find_if(views_, [&](const auto& view) {
+    return view->clustering_number() == clustering.record.number() &&
+           view->record().number() == snapshot.number();
+  });
+  if (kept != views_.end()) {
+    views_.splice(views_.begin(), views_, kept);
+    return *kept;
+  }
+  const uint64_t unloads = unloads_;
+  lock.unlock();
+
+  ASSIGN_OR_RETURN(const PinnedGraph pinned, Pin());
+  const storage::ResultStore results(store_, clustering.record.number());
+  SnapshotView::Parts parts{clustering.record.number(), snapshot};
+  ASSIGN_OR_RETURN(parts.hierarchy, results.GetHierarchy(snapshot));
+  ASSIGN_OR_RETURN(parts.lineage, results.GetLineage(snapshot));
+  parts.nodes = pinned.data->nodes.AsOf(snapshot.logs().revisions());
+  parts.similarity = pinned.state->similarity;
+  if (snapshot.similarity_version() !=
+      pinned.state->record.similarity_version()) {
+    ASSIGN_OR_RETURN(SimilaritySettings old,
+                     store_.GetSimilarity(snapshot.similarity_version()));
+    parts.similarity = std::make_shared<SimilaritySettings>(std::move(old));
+  }
+  auto view = std::make_shared<const SnapshotView>(std::move(parts));
+  lock.lock();
+  if (unloads == unloads_)
+    Remember(view);  // Or it may show what has been purged.
+  return view;
+}
+
+void HostedGraph::Remember(std::shared_ptr<const SnapshotView> view) {
+  views_.push_front(std::move(view));
+  if (views_.size() > kViewsKept) views_.pop_back();
+}
+
+absl::Status HostedGraph::Update(
+    absl::FunctionRef<absl::Status(Edit&)> change) {
+  const std::lock_guard writing(write_mutex_);
+  return UpdateLocked(change);
+}
+
+absl::Status HostedGraph::UpdateLocked(
+    absl::FunctionRef<absl::Status(Edit&)> change) {
+  RETURN_IF_ERROR(CheckExists());
+  Edit edit(*this);
+  RETURN_IF_ERROR(change(edit));
+  storage::GraphStore::PutGraph(edit.state.record, edit.transaction);
+  RETURN_IF_ERROR(store_.database().Write(edit.transaction));
+
+  const PinnedGraph old = published_;  // So that it is freed outside the lock.
+  auto state = std::make_shared<const GraphState>(std::move(edit.state));
+  const std::lock_guard lock(mutex_);
+  published_.state = std::move(state);
+  if (edit.new_data_ != nullptr) published_.data = std::move(edit.new_data_);
+  if (edit.snapshot != nullptr) Remember(std::move(edit.snapshot));
+  return absl::OkStatus();
+}
+
+absl::Status HostedGraph::Work(
+    absl::FunctionRef<absl::Status(Workspace&)> work) {
+  const std::lock_guard working(work_mutex_);
+  absl::Cleanup forget = [&] { workspace_ = {}; };
+  RETURN_IF_ERROR(work(workspace_));
+  std::move(forget).Cancel();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<uint64_t> HostedGraph::Purge() {
+  uint64_t erased = 0;
+  {
+    const std::lock_guard working(work_mutex_);
+    const std::lock_guard writing(write_mutex_);
+    RETURN_IF_ERROR(UpdateLocked([&](Edit& edit) {
+      ASSIGN_OR_RETURN(
+          erased, EraseSuperseded(edit.state.record.logs().revisions(), edit));
+      return absl::OkStatus();
+    }));
+    workspace_ = {};
+    const std::lock_guard lock(mutex_);
+    published_.data = nullptr;
+    views_.clear();
+    ++unloads_;
+  }
+  RETURN_IF_ERROR(store_.Scrub());
+  return erased;
+}
+
+absl::Status HostedGraph::Delete() {
+  const std::lock_guard writing(write_mutex_);
+  RETURN_IF_ERROR(CheckExists());
+  storage::Transaction transaction;
+  store_.DeleteGraph(state()->record, transaction);
+  RETURN_IF_ERROR(store_.database().Write(transaction));
+  deleted_ = true;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<uint64_t> EraseSuperseded(uint32_t horizon, Edit& edit) {
+  const uint32_t done = edit.state.record.erased_through();
+  if (horizon <= done) return 0;
+  ASSIGN_OR_RETURN(const GraphData* data, edit.OldData());
+  edit.state.record.set_erased_through(horizon);
+  return edit.store().EraseRevisions(data->nodes.SupersededBy(done, horizon),
+                                     edit.transaction);
+}
+
+absl::Status PruneSnapshots(
+    ClusteringState& clustering,
+    absl::FunctionRef<bool(const storage::SnapshotRecord&)> doomed,
+    Edit& edit) {
+  const storage::ResultStore results(edit.store(), clustering.record.number());
+  for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
+    if (doomed(snapshot))
+      results.DeleteSnapshot(snapshot.number(), edit.transaction);
+  }
+  std::erase_if(clustering.snapshots, doomed);
+
+  uint32_t horizon = kNone;
+  for (const auto& [id, other] : edit.state.clusterings) {
+    if (other.snapshots.empty()) continue;
+    horizon = std::min(horizon, other.snapshots.front().logs().revisions());
+  }
+  return horizon == kNone ? absl::OkStatus()
+                          : EraseSuperseded(horizon, edit).status();
+}
+
+}  // namespace himag

@@ -1,0 +1,177 @@
+#include "server/graphs/post_batch.h"
+
+#include <algorithm>
+
+#include "engine/hashtags.h"
+#include "himag/v1/graphs.pb.h"
+#include "storage/graph_codec.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+absl::StatusOr<int64_t> TimeOf(const v1::Post& post) {
+  constexpr int64_t kYear1 = -62'135'596'800;
+  constexpr int64_t kYear10000 = 253'402'300'800;
+  if (!post.has_post_time()) return kNoTime;
+  const google::protobuf::Timestamp& time = post.post_time();
+  if (time.seconds() < kYear1 || time.seconds() >= kYear10000 ||
+      time.nanos() < 0 || time.nanos() >= 1'000'000'000) {
+    return InvalidArgument("post_time is not a time in the years 1 to 9999");
+  }
+  return time.seconds() * 1'000'000 + time.nanos() / 1000;
+}
+
+// Gives the numbers of a batch's dictionary those of the graph's.
+class Renumbering {
+ public:
+  Renumbering(const Dictionary& from, Dictionary& to)
+      : from_(from), to_(to), numbers_(from.size(), kNone) {}
+
+  uint32_t operator()(uint32_t number) {
+    if (number == kNone) return kNone;
+    if (numbers_[number] == kNone) numbers_[number] = to_.Intern(from_[number]);
+    return numbers_[number];
+  }
+
+ private:
+  const Dictionary& from_;
+  Dictionary& to_;
+  std::vector<uint32_t> numbers_;
+};
+
+bool IsAt(const NodeLog& nodes, const Revision& revision,
+          std::span<const uint32_t> tags) {
+  const Revision& old = nodes.Of(revision.node);
+  return old.author == revision.author && old.time == revision.time &&
+         old.fingerprint == revision.fingerprint &&
+         std::ranges::equal(nodes.TagsOf(revision.node), tags);
+}
+
+}  // namespace
+
+absl::Status PostBatch::Add(const v1::Post& post) {
+  const absl::Status status = Pack(post);
+  if (status.ok()) return absl::OkStatus();
+  return Annotate(status, fmt::format("post {} of the batch (id {})",
+                                      size() + 1, Quoted(post.id())));
+}
+
+absl::Status PostBatch::Pack(const v1::Post& post) {
+  RETURN_IF_ERROR(CheckId(post.id(), limits_));
+  RETURN_IF_ERROR(CheckLength("the author", post.author(), limits_));
+  ASSIGN_OR_RETURN(const int64_t time, TimeOf(post));
+  ASSIGN_OR_RETURN(const uint64_t fingerprint, ReadText(post));
+  RETURN_IF_ERROR(ReadTags(post));
+  const uint32_t author =
+      post.author().empty() ? kNone : posts_.authors().Intern(post.author());
+  texts_.Append(text_.bytes());
+  posts_.Append({posts_.ids().Intern(post.id()), Revision::Kind::kPresent,
+                 author, time, fingerprint},
+                tags_);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<uint64_t> PostBatch::ReadText(const v1::Post& post) {
+  storage::PostText text{post.caption(), post.url()};
+  size_t bytes = text.caption.size() + text.url.size();
+  for (const auto& [name, value] : post.attributes()) {
+    text.attributes.emplace_back(name, value);
+    bytes += name.size() + value.size();
+  }
+  if (bytes > limits_.max_caption_bytes) {
+    return ResourceExhausted(
+        "the caption, URL and attributes have {} bytes, but the limit is {} "
+        "(--max-caption-bytes)",
+        bytes, limits_.max_caption_bytes);
+  }
+  std::ranges::sort(text.attributes);
+  text_.Clear();
+  storage::EncodeText(text, text_);
+  return text_.bytes().empty() ? 0 : Fingerprint(text_.bytes());
+}
+
+absl::Status PostBatch::ReadTags(const v1::Post& post) {
+  tags_.clear();
+  absl::Status status;
+  const auto add = [&](std::string_view name) {
+    if (name.size() > limits_.max_id_bytes)
+      status = CheckLength("a tag", name, limits_);
+    const uint32_t tag = posts_.tags().Intern(name);
+    if (tag == last_use_.size()) last_use_.push_back(kNone);
+    if (last_use_[tag] != size()) tags_.push_back(tag);
+    last_use_[tag] = size();
+  };
+  for (const std::string& item : post.tags()) ScanTag(item, add);
+  if (post.tags().empty()) ScanCaption(post.caption(), add);
+  if (tags_.size() <= limits_.max_tags) return status;
+  return ResourceExhausted("it has {} tags, but the limit is {} (--max-tags)",
+                           tags_.size(), limits_.max_tags);
+}
+
+uint64_t PostBatch::ContentFingerprint() const {
+  const std::vector<uint64_t> tags = Fingerprints(posts_.tags());
+  uint64_t sum = 0;
+  posts_.ForEach([&](uint32_t node) {
+    const Revision& post = posts_.Of(node);
+    uint64_t tag_sum = 0;
+    for (const uint32_t tag : posts_.TagsOf(node)) tag_sum += tags[tag];
+    sum += Fingerprint(
+        {Fingerprint(posts_.ids()[node]), tag_sum,
+         post.author == kNone ? 0 : Fingerprint(posts_.authors()[post.author]),
+         static_cast<uint64_t>(post.time), post.fingerprint});
+  });
+  return sum;
+}
+
+absl::Status PostBatch::Apply(Draft& draft) const {
+  if (size() == 0) return absl::OkStatus();
+  if (draft.graph.kind() == storage::GraphRecord::EDGES) {
+    return FailedPrecondition(
+        "graph {} holds edges; upload posts to a graph of their own",
+        Quoted(draft.graph.id()));
+  }
+  if (draft.graph.kind() == storage::GraphRecord::UNSETTLED) {
+    draft.graph.set_kind(storage::GraphRecord::POSTS);
+  }
+
+  NodeLog& nodes = draft.data.nodes;
+  nodes.ids().Reserve(posts_.size());
+  nodes.tags().Reserve(posts_.tags().size());
+  nodes.Reserve(posts_.size(), posts_.tag_count());
+  Renumbering tag_of(posts_.tags(), nodes.tags());
+  Renumbering author_of(posts_.authors(), nodes.authors());
+  const int64_t window_start = draft.Expire(posts_.NewestTime());
+  storage::BatchRecord& counts = draft.counts;
+  counts.set_unchanged(size() - posts_.size());
+  std::vector<uint32_t> backdated;
+  std::vector<uint32_t> tags;
+  posts_.ForEach([&](uint32_t post) {
+    Revision revision = posts_.Of(post);
+    if (revision.time != kNoTime && revision.time < window_start) {
+      counts.set_expired(counts.expired() + 1);
+      const uint32_t node = nodes.Find(posts_.ids()[post]);
+      if (node != kNone) backdated.push_back(node);
+      return;
+    }
+    revision.node = nodes.ids().Intern(posts_.ids()[post]);
+    revision.author = author_of(revision.author);
+    tags.clear();
+    for (const uint32_t tag : posts_.TagsOf(post)) tags.push_back(tag_of(tag));
+    std::ranges::sort(tags);
+    if (!nodes.Has(revision.node)) {
+      counts.set_added(counts.added() + 1);
+    } else if (IsAt(nodes, revision, tags)) {
+      return counts.set_unchanged(counts.unchanged() + 1);
+    } else {
+      counts.set_replaced(counts.replaced() + 1);
+    }
+    nodes.Append(revision, tags);
+    const std::span<const char> text = texts_[posts_.Current(post)];
+    if (!text.empty()) draft.texts.emplace_back(text.data(), text.size());
+  });
+  draft.Remove(backdated);
+  return absl::OkStatus();
+}
+
+}  // namespace himag

@@ -1,0 +1,72 @@
+#include "server/graphs/snapshot_view.h"
+
+#include <algorithm>
+
+namespace himag {
+
+SnapshotView::SnapshotView(Parts parts)
+    : parts_(std::move(parts)),
+      rows_(hierarchy().RowsOfNodes(record().logs().node_limit())),
+      deepest_(hierarchy().DeepestClusters()),
+      selected_(hierarchy().SelectedAncestors()),
+      child_counts_(hierarchy().clusters.size()) {
+  clusters_by_id_.reserve(child_counts_.size());
+  for (uint32_t index = 0; index < child_counts_.size(); ++index) {
+    const Cluster& cluster = hierarchy().clusters[index];
+    clusters_by_id_.emplace(IdOf(index), index);
+    if (cluster.parent != kNone) ++child_counts_[cluster.parent];
+    for (const uint32_t row : cluster.extra_rows) guests_[row].push_back(index);
+  }
+}
+
+const TagIndex& SnapshotView::tag_index() const {
+  std::call_once(tag_index_built_,
+                 [&] { tag_index_.emplace(nodes(), *parts_.similarity); });
+  return *tag_index_;
+}
+
+uint32_t SnapshotView::FindCluster(uint64_t id) const {
+  const auto found = clusters_by_id_.find(id);
+  return found == clusters_by_id_.end() ? kNone : found->second;
+}
+
+uint32_t SnapshotView::SelectedCluster(uint32_t row) const {
+  if (row == kNone) return kNone;
+  if (deepest_[row] != kNone && selected_[deepest_[row]] != kNone) {
+    return selected_[deepest_[row]];
+  }
+  if (const auto guest = guests_.find(row); guest != guests_.end()) {
+    for (const uint32_t cluster : guest->second) {
+      if (hierarchy().clusters[cluster].selected) return cluster;
+    }
+  }
+  return kNone;
+}
+
+std::vector<uint32_t> SnapshotView::ClustersOf(uint32_t row) const {
+  const std::vector<Cluster>& all = hierarchy().clusters;
+  std::vector<uint32_t> clusters;
+  for (uint32_t index = deepest_[row]; index != kNone;
+       index = all[index].parent) {
+    clusters.push_back(index);
+  }
+  std::ranges::reverse(clusters);
+  if (const auto guest = guests_.find(row); guest != guests_.end()) {
+    clusters.insert(clusters.end(), guest->second.begin(), guest->second.end());
+    std::ranges::sort(clusters, {}, [&](uint32_t index) {
+      return std::pair(all[index].first_level, index);
+    });
+  }
+  return clusters;
+}
+
+std::vector<uint32_t> SnapshotView::MembersOf(uint32_t cluster) const {
+  std::vector<uint32_t> members;
+  hierarchy().clusters[cluster].ForEachRow([&](uint32_t row) {
+    const uint32_t node = hierarchy().nodes[row];
+    if (nodes().Has(node)) members.push_back(node);
+  });
+  return members;
+}
+
+}  // namespace himag

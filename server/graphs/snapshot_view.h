@@ -1,0 +1,87 @@
+// A snapshot in memory, ready for questions.
+
+#ifndef HIMAG_SERVER_GRAPHS_SNAPSHOT_VIEW_H_
+#define HIMAG_SERVER_GRAPHS_SNAPSHOT_VIEW_H_
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "engine/hierarchy.h"
+#include "engine/lineage.h"
+#include "engine/node_log.h"
+#include "engine/tag_index.h"
+#include "storage/records.pb.h"
+
+namespace himag {
+
+// Immutable and thread-safe. "Cluster" here means an index into the hierarchy's
+// clusters. A node that has been purged keeps its row, but nodes() lacks it.
+class SnapshotView {
+ public:
+  struct Parts {
+    uint64_t clustering_number = 0;
+    storage::SnapshotRecord record;
+    Hierarchy hierarchy;
+    Lineage lineage;
+    NodeLog nodes;  // As of the snapshot.
+    std::shared_ptr<const SimilaritySettings> similarity;
+  };
+
+  explicit SnapshotView(Parts parts);
+
+  uint64_t clustering_number() const { return parts_.clustering_number; }
+  const storage::SnapshotRecord& record() const { return parts_.record; }
+  const Hierarchy& hierarchy() const { return parts_.hierarchy; }
+  const Lineage& lineage() const { return parts_.lineage; }
+  const NodeLog& nodes() const { return parts_.nodes; }
+
+  // Built when it is first needed.
+  const TagIndex& tag_index() const;
+
+  // Each of these is kNone where there is none.
+  uint32_t FindCluster(uint64_t id) const;
+  uint32_t RowOf(uint32_t node) const {
+    return node < rows_.size() ? rows_[node] : kNone;
+  }
+  uint32_t DeepestCluster(uint32_t row) const { return deepest_[row]; }
+  uint32_t SelectedCluster(uint32_t row) const;
+
+  // 0 for kNone.
+  uint64_t IdOf(uint32_t cluster) const {
+    return cluster == kNone ? 0 : lineage().ids[cluster];
+  }
+  uint32_t ChildCount(uint32_t cluster) const { return child_counts_[cluster]; }
+  int64_t GrowthOf(uint32_t cluster) const {
+    return int64_t{hierarchy().clusters[cluster].size()} -
+           lineage().previous_sizes[cluster];
+  }
+
+  // All clusters that hold `row`, parents before their children.
+  std::vector<uint32_t> ClustersOf(uint32_t row) const;
+
+  // The nodes of a cluster that have not been purged.
+  std::vector<uint32_t> MembersOf(uint32_t cluster) const;
+
+ private:
+  const Parts parts_;
+  const std::vector<uint32_t> rows_;      // By node.
+  const std::vector<uint32_t> deepest_;   // By row.
+  const std::vector<uint32_t> selected_;  // By cluster.
+  std::vector<uint32_t> child_counts_;
+  absl::flat_hash_map<uint64_t, uint32_t> clusters_by_id_;
+  // For each row that is an extra row of some clusters, those.
+  absl::flat_hash_map<uint32_t, std::vector<uint32_t>> guests_;
+
+  mutable std::once_flag tag_index_built_;
+  mutable std::optional<TagIndex> tag_index_;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_GRAPHS_SNAPSHOT_VIEW_H_

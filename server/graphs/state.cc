@@ -1,0 +1,66 @@
+#include "server/graphs/state.h"
+
+#include <google/protobuf/util/message_differencer.h>
+
+#include <algorithm>
+
+#include "absl/time/clock.h"
+#include "util/status.h"
+
+namespace himag {
+
+int64_t Now() { return absl::ToUnixMicros(absl::Now()); }
+
+storage::Recipe MakeRecipe(std::string_view method,
+                           const Parameters& parameters) {
+  storage::Recipe recipe;
+  recipe.set_method(std::string(method));
+  recipe.mutable_parameters()->insert(parameters.begin(), parameters.end());
+  return recipe;
+}
+
+Parameters ParametersOf(const storage::Recipe& recipe) {
+  return {recipe.parameters().begin(), recipe.parameters().end()};
+}
+
+bool SameRecipe(const storage::Recipe& a, const storage::Recipe& b) {
+  return google::protobuf::util::MessageDifferencer::Equals(a, b);
+}
+
+bool ClusteringState::IsStale(const storage::GraphRecord& graph) const {
+  return snapshots.empty() ||
+         snapshots.back().graph_version() != graph.version() ||
+         !SameRecipe(snapshots.back().recipe(), record.recipe());
+}
+
+absl::StatusOr<const storage::SnapshotRecord*> ClusteringState::FindSnapshot(
+    uint64_t number) const {
+  if (number == 0 && snapshots.empty()) {
+    return FailedPrecondition(
+        "clustering {} has no snapshot yet; refresh it first",
+        Quoted(record.id()));
+  }
+  if (number == 0) return &snapshots.back();
+  const auto found =
+      std::ranges::find(snapshots, number, &storage::SnapshotRecord::number);
+  if (found != snapshots.end()) return &*found;
+  const bool pruned = !snapshots.empty() && number < snapshots.back().number();
+  return NotFound("snapshot {} of clustering {} {}", number,
+                  Quoted(record.id()),
+                  pruned ? "has been pruned" : "does not exist");
+}
+
+absl::StatusOr<const ClusteringState*> GraphState::FindClustering(
+    std::string_view id) const {
+  const auto found = clusterings.find(id);
+  if (found != clusterings.end()) return &found->second;
+  return NotFound("graph {} has no clustering {}", Quoted(record.id()),
+                  Quoted(id));
+}
+
+void GraphState::RaiseVersion() {
+  record.set_version(record.version() + 1);
+  record.set_update_time(Now());
+}
+
+}  // namespace himag

@@ -1,0 +1,74 @@
+// What the service knows of a graph. Once published, these values are immutable
+// and shared: a change makes new ones.
+
+#ifndef HIMAG_SERVER_GRAPHS_STATE_H_
+#define HIMAG_SERVER_GRAPHS_STATE_H_
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/edge_log.h"
+#include "engine/method.h"
+#include "engine/node_log.h"
+#include "engine/similarity/similarity.h"
+#include "storage/records.pb.h"
+
+namespace himag {
+
+inline constexpr std::string_view kDefaultClustering = "default";
+inline constexpr uint32_t kDefaultSnapshotLimit = 52;
+
+// Microseconds since 1970.
+int64_t Now();
+
+storage::Recipe MakeRecipe(std::string_view method,
+                           const Parameters& parameters);
+Parameters ParametersOf(const storage::Recipe& recipe);
+bool SameRecipe(const storage::Recipe& a, const storage::Recipe& b);
+
+struct ClusteringState {
+  storage::ClusteringRecord record;
+  std::vector<storage::SnapshotRecord> snapshots;  // Oldest first.
+
+  // Whether a refresh would have work to do.
+  bool IsStale(const storage::GraphRecord& graph) const;
+
+  // `number` 0 means the newest.
+  absl::StatusOr<const storage::SnapshotRecord*> FindSnapshot(
+      uint64_t number) const;
+};
+
+// Small, and always in memory.
+struct GraphState {
+  storage::GraphRecord record;
+  std::shared_ptr<const SimilaritySettings> similarity;
+  storage::LinkState links;
+  std::map<std::string, ClusteringState, std::less<>> clusterings;
+
+  absl::StatusOr<const ClusteringState*> FindClustering(
+      std::string_view id) const;
+
+  // Makes this a new version of the graph.
+  void RaiseVersion();
+};
+
+// Large, and loaded when it is needed.
+struct GraphData {
+  NodeLog nodes;
+  EdgeLog edges;
+};
+
+// One version of a graph, which lasts for as long as it is held.
+struct PinnedGraph {
+  std::shared_ptr<const GraphState> state;
+  std::shared_ptr<const GraphData> data;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_GRAPHS_STATE_H_

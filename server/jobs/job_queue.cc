@@ -1,0 +1,300 @@
+#include "server/jobs/job_queue.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <new>
+#include <set>
+
+#include "server/jobs/refresh.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+using storage::JobRecord;
+
+constexpr uint64_t kEndedJobsKept = 200;
+// A job that was running at this many crashes is taken to be their cause.
+constexpr uint32_t kMostAttempts = 3;
+
+void PutEnded(JobRecord::State state, JobRecord& record, Edit& edit) {
+  record.set_state(state);
+  edit.store().PutJob(record, edit.transaction);
+  if (record.number() > kEndedJobsKept) {
+    edit.store().DeleteJob(record.number() - kEndedJobsKept, edit.transaction);
+  }
+}
+
+absl::Status Save(const JobRecord& record, HostedGraph& graph) {
+  return graph.Update([&](Edit& edit) {
+    edit.store().PutJob(record, edit.transaction);
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace
+
+JobQueue::JobQueue(const ServiceOptions& options, Listener listener)
+    : options_(options), listener_(std::move(listener)) {
+  for (int i = 0; i < options.job_workers; ++i)
+    workers_.emplace_back([this] { RunWorker(); });
+}
+
+void JobQueue::Stop() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  changed_.notify_all();
+  workers_.clear();
+}
+
+std::shared_ptr<JobQueue::Job> JobQueue::Find(const HostedGraph& graph,
+                                              uint64_t number) const {
+  const auto found = std::ranges::find_if(jobs_, [&](const auto& job) {
+    return job->graph.get() == &graph && job->status.record.number() == number;
+  });
+  return found == jobs_.end() ? nullptr : *found;
+}
+
+std::shared_ptr<JobQueue::Job> JobQueue::NextRunnable() const {
+  std::set<const HostedGraph*> busy;
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    if (job->status.ended()) continue;
+    if (busy.insert(job->graph.get()).second && !job->claimed) return job;
+  }
+  return nullptr;
+}
+
+std::shared_ptr<JobQueue::Job> JobQueue::Enqueue(
+    const std::shared_ptr<HostedGraph>& graph, JobRecord record) {
+  record.set_state(JobRecord::QUEUED);
+  changed_.notify_all();
+  return jobs_.emplace_back(
+      std::make_shared<Job>(graph, JobStatus{std::move(record)}));
+}
+
+absl::Status JobQueue::Resume(const std::shared_ptr<HostedGraph>& graph) {
+  ASSIGN_OR_RETURN(const auto records, graph->store().ListJobs());
+  const std::lock_guard lock(mutex_);
+  for (const JobRecord& record : records) {
+    if (!JobStatus{record}.ended()) Enqueue(graph, record);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<JobStatus> JobQueue::Start(
+    const std::shared_ptr<HostedGraph>& graph, std::string_view clustering_id,
+    bool rebuild) {
+  const std::lock_guard starting(start_mutex_);
+  std::unique_lock lock(mutex_);
+  size_t queued = 0;
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    if (job->claimed) continue;
+    const JobRecord& record = job->status.record;
+    if (job->graph == graph && record.clustering_id() == clustering_id &&
+        (record.rebuild() || !rebuild)) {
+      return job->status;
+    }
+    ++queued;
+  }
+  lock.unlock();
+  if (queued >= options_.limits.max_queued_jobs) {
+    return ResourceExhausted(
+        "{} jobs are queued, which is the limit (--max-queued-jobs)", queued);
+  }
+
+  JobRecord record;
+  record.set_clustering_id(std::string(clustering_id));
+  record.set_rebuild(rebuild);
+  record.set_create_time(Now());
+  RETURN_IF_ERROR(graph->Update([&](Edit& edit) {
+    record.set_number(edit.state.record.last_job_number() + 1);
+    edit.state.record.set_last_job_number(record.number());
+    edit.store().PutJob(record, edit.transaction);
+    return edit.state.FindClustering(clustering_id).status();
+  }));
+  lock.lock();
+  return Enqueue(graph, std::move(record))->status;
+}
+
+absl::StatusOr<JobStatus> JobQueue::Get(const HostedGraph& graph,
+                                        uint64_t number,
+                                        std::chrono::milliseconds patience) {
+  if (std::unique_lock lock(mutex_);
+      const std::shared_ptr<Job> job = Find(graph, number)) {
+    changed_.wait_for(lock, patience,
+                      [&] { return job->status.ended() || stopping_; });
+    if (job->status.ended() || !stopping_) return job->status;
+    return Unavailable(
+        "the server is stopping; the job goes on when it is back");
+  }
+  absl::StatusOr<JobRecord> record = graph.store().GetJob(number);
+  if (absl::IsNotFound(record.status())) {
+    return NotFound("graph {} has no job {}", Quoted(graph.id()), number);
+  }
+  RETURN_IF_ERROR(record.status());
+  JobStatus status{*std::move(record)};
+  if (!status.ended())
+    std::this_thread::sleep_for(patience);  // It was not resumed.
+  return status;
+}
+
+absl::StatusOr<std::vector<JobStatus>> JobQueue::List(
+    const HostedGraph& graph) {
+  ASSIGN_OR_RETURN(auto records, graph.store().ListJobs());
+  std::ranges::reverse(records);
+  std::vector<JobStatus> statuses;
+  const std::lock_guard lock(mutex_);
+  for (JobRecord& record : records) {
+    const std::shared_ptr<Job> job = Find(graph, record.number());
+    statuses.push_back(job != nullptr ? job->status
+                                      : JobStatus{std::move(record)});
+  }
+  return statuses;
+}
+
+absl::Status JobQueue::Cancel(const std::shared_ptr<HostedGraph>& graph,
+                              uint64_t number) {
+  const std::lock_guard starting(start_mutex_);
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<Job> job = Find(*graph, number);
+  lock.unlock();
+  if (job != nullptr) {
+    CancelJob(job);
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(JobStatus stored, Get(*graph, number));
+  if (stored.ended()) return absl::OkStatus();
+  stored.record.set_state(JobRecord::CANCELLED);
+  stored.record.set_end_time(Now());
+  return Save(stored.record, *graph);
+}
+
+void JobQueue::CancelAll(const HostedGraph& graph,
+                         std::string_view clustering_id) {
+  std::vector<std::shared_ptr<Job>> doomed;
+  {
+    const std::lock_guard lock(mutex_);
+    std::ranges::copy_if(
+        jobs_, std::back_inserter(doomed), [&](const auto& job) {
+          return job->graph.get() == &graph &&
+                 (clustering_id.empty() ||
+                  job->status.record.clustering_id() == clustering_id);
+        });
+  }
+  for (const std::shared_ptr<Job>& job : doomed) CancelJob(job);
+}
+
+void JobQueue::CancelJob(const std::shared_ptr<Job>& job) {
+  job->cancelled = true;
+  std::unique_lock lock(mutex_);
+  if (std::exchange(job->claimed, true)) return;
+  const JobRecord record = job->status.record;
+  lock.unlock();
+  Fail(job, record, Cancelled("the job was cancelled"));
+}
+
+void JobQueue::RunWorker() {
+  // Queries come first. The threads that a job starts inherit this.
+  if (options_.daemon) setpriority(PRIO_PROCESS, gettid(), 10);
+  std::unique_lock lock(mutex_);
+  while (true) {
+    std::shared_ptr<Job> job;
+    changed_.wait(
+        lock, [&] { return stopping_ || (job = NextRunnable()) != nullptr; });
+    if (job == nullptr) return;
+    job->claimed = true;
+    job->status.record.set_state(JobRecord::RUNNING);
+    lock.unlock();
+    Run(job);
+    lock.lock();
+  }
+}
+
+void JobQueue::Run(const std::shared_ptr<Job>& job) {
+  JobRecord record = job->status.record;  // Only this thread changes it.
+  const int64_t start_time = Now();
+  absl::Status status;
+  try {
+    status = Attempt(*job, record);
+  } catch (const std::bad_alloc&) {
+    status = ResourceExhausted(
+        "the server ran out of memory; lower --memory-budget");
+  }
+  if (status.ok()) return End(job, record, true);
+  if (stopping_ && !job->cancelled && absl::IsCancelled(status)) {
+    // If this fails, the job is resumed all the same, with one attempt fewer
+    // left.
+    record.set_attempts(record.attempts() - 1);
+    record.set_state(JobRecord::QUEUED);
+    return Save(record, *job->graph).IgnoreError();
+  }
+  record.set_run_duration(Now() - start_time);
+  Fail(job, std::move(record), status);
+}
+
+absl::Status JobQueue::Attempt(Job& job, JobRecord& record) {
+  if (record.attempts() >= kMostAttempts) {
+    return Aborted(
+        "the server went down {} times while this job ran, so it is not tried "
+        "again; if memory ran out, lower --memory-budget",
+        record.attempts());
+  }
+  const int64_t start_time = Now();
+  record.set_attempts(record.attempts() + 1);
+  RETURN_IF_ERROR(Save(record, *job.graph));
+
+  const Context context{.threads = options_.threads,
+                        .memory_budget = options_.limits.memory_budget,
+                        .max_edges = options_.limits.max_edges,
+                        .observer = [&](std::string_view stage, double done) {
+                          if (job.cancelled || stopping_)
+                            return Cancelled("the job was cancelled");
+                          const std::lock_guard lock(mutex_);
+                          job.status.stage = stage;
+                          job.status.progress = done;
+                          return absl::OkStatus();
+                        }};
+  JobRecord success = record;
+  RETURN_IF_ERROR(Refresh(
+      *job.graph, record.clustering_id(), record.rebuild(), context,
+      [&](uint64_t snapshot, const storage::WorkRecord& work, Edit& edit) {
+        success.set_snapshot(snapshot);
+        *success.mutable_work() = work;
+        success.set_end_time(Now());
+        success.set_run_duration(success.end_time() - start_time);
+        PutEnded(JobRecord::SUCCEEDED, success, edit);
+      }));
+  record = std::move(success);
+  return absl::OkStatus();
+}
+
+void JobQueue::Fail(const std::shared_ptr<Job>& job, JobRecord record,
+                    const absl::Status& error) {
+  const bool cancelled = job->cancelled || absl::IsCancelled(error);
+  record.set_state(cancelled ? JobRecord::CANCELLED : JobRecord::FAILED);
+  record.set_end_time(Now());
+  if (!cancelled) {
+    record.set_error_code(static_cast<int>(error.code()));
+    record.set_error_message(std::string(error.message()));
+  }
+  const absl::Status saved = job->graph->Update([&](Edit& edit) {
+    PutEnded(record.state(), record, edit);
+    return absl::OkStatus();
+  });
+  End(job, record, saved.ok() || absl::IsNotFound(saved));
+}
+
+void JobQueue::End(const std::shared_ptr<Job>& job, const JobRecord& record,
+                   bool saved) {
+  listener_(*job->graph, record);
+  const std::lock_guard lock(mutex_);
+  job->status = {record};
+  if (saved) jobs_.remove(job);
+  changed_.notify_all();
+}
+
+}  // namespace himag

@@ -1,0 +1,109 @@
+// Durable jobs, and the threads that run them.
+
+#ifndef HIMAG_SERVER_JOBS_JOB_QUEUE_H_
+#define HIMAG_SERVER_JOBS_JOB_QUEUE_H_
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <functional>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <string_view>
+#include <thread>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/graphs/hosted_graph.h"
+#include "server/options.h"
+
+namespace himag {
+
+struct JobStatus {
+  storage::JobRecord record;
+  std::string stage;
+  double progress = 0;
+
+  bool ended() const {
+    return record.state() != storage::JobRecord::QUEUED &&
+           record.state() != storage::JobRecord::RUNNING;
+  }
+};
+
+// A job is in the store before Start() returns, and its success is written with
+// its snapshot. The jobs of one graph run one at a time, in order. Thread-safe.
+class JobQueue {
+ public:
+  // Hears of each job that ends, on any thread.
+  using Listener =
+      std::function<void(const HostedGraph&, const storage::JobRecord&)>;
+
+  JobQueue(const ServiceOptions& options, Listener listener);
+  ~JobQueue() { Stop(); }
+
+  // Interrupts running jobs, which stay queued in the store, and waits for
+  // that.
+  void Stop();
+
+  // Queues the jobs of `graph` that the last process left unfinished.
+  absl::Status Resume(const std::shared_ptr<HostedGraph>& graph);
+
+  // Returns a job that is queued already, if that does the same.
+  absl::StatusOr<JobStatus> Start(const std::shared_ptr<HostedGraph>& graph,
+                                  std::string_view clustering_id, bool rebuild);
+
+  // Returns when the job has ended, or after `patience`. UNAVAILABLE if the
+  // queue has stopped before it did.
+  absl::StatusOr<JobStatus> Get(const HostedGraph& graph, uint64_t number,
+                                std::chrono::milliseconds patience = {});
+  absl::StatusOr<std::vector<JobStatus>> List(
+      const HostedGraph& graph);  // Newest first.
+
+  // Asks a job to stop, and does not wait for one that is running.
+  absl::Status Cancel(const std::shared_ptr<HostedGraph>& graph,
+                      uint64_t number);
+  // The same for all jobs of a clustering or, if its id is empty, of the graph.
+  void CancelAll(const HostedGraph& graph, std::string_view clustering_id);
+
+ private:
+  struct Job {
+    std::shared_ptr<HostedGraph> graph;
+    JobStatus status;      // Guarded by mutex_, as is `claimed`.
+    bool claimed = false;  // A thread has taken on running or cancelling it.
+    std::atomic<bool> cancelled = false;
+  };
+
+  // These need mutex_.
+  std::shared_ptr<Job> Find(const HostedGraph& graph, uint64_t number) const;
+  std::shared_ptr<Job> NextRunnable() const;
+  std::shared_ptr<Job> Enqueue(const std::shared_ptr<HostedGraph>& graph,
+                               storage::JobRecord record);
+
+  void CancelJob(const std::shared_ptr<Job>& job);
+  void RunWorker();
+  // These are for the thread that has claimed `job`.
+  void Run(const std::shared_ptr<Job>& job);
+  absl::Status Attempt(Job& job, storage::JobRecord& record);
+  void Fail(const std::shared_ptr<Job>& job, storage::JobRecord record,
+            const absl::Status& error);
+  void End(const std::shared_ptr<Job>& job, const storage::JobRecord& record,
+           bool saved);
+
+  const ServiceOptions& options_;
+  const Listener listener_;
+  std::mutex start_mutex_;  // Held while a job is numbered and stored.
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  // Those that have not ended, or whose end could not be stored. Oldest first.
+  std::list<std::shared_ptr<Job>> jobs_;
+  std::atomic<bool> stopping_ = false;
+  std::vector<std::jthread> workers_;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_JOBS_JOB_QUEUE_H_

@@ -1,0 +1,132 @@
+#include "server/jobs/links.h"
+
+#include <algorithm>
+
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+absl::StatusOr<Linker> LoadLinker(const storage::GraphStore& store,
+                                  const PinnedGraph& pinned) {
+  const GraphState& state = *pinned.state;
+  if (state.links.epoch() == 0)
+    return Linker(*state.similarity, pinned.data->nodes);
+  ASSIGN_OR_RETURN(SimilaritySettings settings,
+                   store.GetSimilarity(state.links.similarity_version()));
+  ASSIGN_OR_RETURN(const auto records,
+                   store.LoadLinkRecords(state.links, state.record.logs()));
+  return Linker(std::move(settings), pinned.data->nodes, records);
+}
+
+// Retired groups and their edges stay until all posts are linked anew, which
+// pays once they are the majority.
+bool MostlyRetired(const TwinGroups& groups) {
+  return std::ranges::count(groups.twins(), 0) > groups.size() / 2;
+}
+
+}  // namespace
+
+absl::StatusOr<Links> Links::Update(const storage::GraphStore& store,
+                                    const PinnedGraph& pinned,
+                                    Workspace& workspace,
+                                    const Context& context,
+                                    storage::Transaction& transaction) {
+  const storage::GraphRecord& graph = pinned.state->record;
+  storage::LinkState stored = pinned.state->links;
+  const bool same_settings =
+      stored.similarity_version() == graph.similarity_version();
+  if (same_settings && !workspace.linker) {
+    RETURN_IF_ERROR(context.Progress("loading links", 0));
+    ASSIGN_OR_RETURN(workspace.linker, LoadLinker(store, pinned));
+  }
+  const bool up_to_date =
+      same_settings && stored.graph_version() == graph.version();
+  if (!same_settings ||
+      (!up_to_date && MostlyRetired(workspace.linker->groups()))) {
+    workspace.linker.emplace(*pinned.state->similarity, pinned.data->nodes);
+    const uint64_t epoch = stored.epoch() + 1;
+    stored.Clear();
+    stored.set_epoch(epoch);
+    stored.set_similarity_version(graph.similarity_version());
+  }
+  Links links(store, context, std::move(stored));
+  Linker& linker = *(links.linker_ = &*workspace.linker);
+  if (up_to_date) return links;
+
+  const auto read = [&](EdgeList& edges) { return links.ReadStored(edges); };
+  ASSIGN_OR_RETURN(links.step_,
+                   linker.Advance(pinned.data->nodes, read, context));
+  LinkStep& step = *links.step_;
+  const auto rest = std::ranges::partition(
+      step.edges, [&](const Edge& e) { return step.IsNew(e); });
+  links.new_edges_ = step.edges.size() - rest.size();
+  RETURN_IF_ERROR(
+      context.CheckEdges(links.stored_.stored_edges() + links.new_edges_, 0));
+  RETURN_IF_ERROR(context.Progress("storing edges", 0));
+  links.state_.set_graph_version(graph.version());
+  links.state_.set_pairs(linker.histogram().Total());
+  store.AppendLinkStep(step.record,
+                       std::span(step.edges).first(links.new_edges_),
+                       context.threads, links.state_, transaction);
+  return links;
+}
+
+absl::Status Links::ReadStored(EdgeList& edges) const {
+  if (stored_.steps() == 0)
+    return absl::OkStatus();  // The store has the last epoch.
+  const uint64_t count = edges.size() + stored_.stored_edges();
+  RETURN_IF_ERROR(context_->CheckEdges(count, count * kPeakBytesPerEdge));
+  RETURN_IF_ERROR(context_->Progress("reading edges", 0));
+  return store_->ReadLinkEdges(stored_, linker_->groups().size(), edges);
+}
+
+bool Links::HaveOnlyGrownSince(const storage::LinkState& earlier) const {
+  return earlier.epoch() == state_.epoch() &&
+         !linker_->groups().ShrankAfter(earlier.steps());
+}
+
+absl::StatusOr<EdgeList> Links::TakeAllEdges() {
+  EdgeList edges;
+  if (step_) {
+    edges = std::move(step_->edges);
+    if (step_->record.recounted) return edges;
+    edges.resize(new_edges_);
+  }
+  RETURN_IF_ERROR(ReadStored(edges));
+  linker_->Complete(edges);
+  return edges;
+}
+
+absl::StatusOr<EdgeList> Links::TakeEdgesGrownSince(
+    const storage::LinkState& earlier) {
+  if (step_ && earlier.steps() == stored_.steps())
+    return std::move(step_->edges);
+  // Another clustering of the graph has taken steps in between.
+  return linker_->EdgesOf(linker_->groups().GrownAfter(earlier.steps()),
+                          *context_);
+}
+
+absl::StatusOr<StoredLinks> LoadLinks(HostedGraph& graph) {
+  // A refresh that is published meanwhile changes what is being read.
+  constexpr int kTries = 5;
+  for (int i = 0; i < kTries; ++i) {
+    ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
+    const storage::LinkState& state = pinned.state->links;
+    absl::StatusOr<Linker> linker = LoadLinker(graph.store(), pinned);
+    EdgeList edges;
+    const absl::Status status =
+        linker.ok()
+            ? graph.store().ReadLinkEdges(state, linker->groups().size(), edges)
+            : linker.status();
+    ASSIGN_OR_RETURN(const storage::LinkState now,
+                     graph.store().GetLinkState());
+    if (now.SerializeAsString() != state.SerializeAsString()) continue;
+    RETURN_IF_ERROR(status);
+    linker->Complete(edges);
+    return StoredLinks{pinned, *std::move(linker), std::move(edges)};
+  }
+  return Aborted("refreshes keep changing the edges; try again");
+}
+
+}  // namespace himag

@@ -1,0 +1,158 @@
+#include "server/jobs/refresh.h"
+
+#include "engine/lineage.h"
+#include "server/jobs/clusterer.h"
+#include "storage/result_store.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+storage::SnapshotRecord StartRecord(const PinnedGraph& pinned,
+                                    const ClusteringState& clustering) {
+  const storage::GraphRecord& graph = pinned.state->record;
+  storage::SnapshotRecord record;
+  record.set_number(clustering.snapshots.empty()
+                        ? 1
+                        : clustering.snapshots.back().number() + 1);
+  record.set_graph_version(graph.version());
+  *record.mutable_logs() = graph.logs();
+  record.set_similarity_version(graph.similarity_version());
+  *record.mutable_recipe() = clustering.record.recipe();
+  record.set_node_count(graph.node_count());
+  if (const int64_t time = pinned.data->nodes.NewestTime(); time != kNoTime) {
+    record.set_last_post_time(time);
+  }
+  return record;
+}
+
+void FinishRecord(const Hierarchy& hierarchy, storage::SnapshotRecord& record) {
+  record.set_create_time(Now());
+  record.set_level_count(hierarchy.levels.size());
+  record.set_row_count(hierarchy.nodes.size());
+  record.set_cluster_count(hierarchy.clusters.size());
+  std::vector<bool> selected(hierarchy.nodes.size());
+  for (const Cluster& cluster : hierarchy.clusters) {
+    if (!cluster.selected) continue;
+    record.set_selected_cluster_count(record.selected_cluster_count() + 1);
+    cluster.ForEachRow([&](uint32_t row) { selected[row] = true; });
+  }
+  record.set_selected_node_count(
+      std::count(selected.begin(), selected.end(), true));
+}
+
+uint64_t CountChangedBirths(const SnapshotView& before,
+                            const Hierarchy& after) {
+  uint64_t changed = before.hierarchy().nodes.size();
+  for (size_t row = 0; row < after.nodes.size(); ++row) {
+    const uint32_t old_row = before.RowOf(after.nodes[row]);
+    if (old_row == kNone) {
+      ++changed;
+    } else if (before.hierarchy().strengths[old_row] == after.strengths[row]) {
+      --changed;
+    }
+  }
+  return changed;
+}
+
+// A snapshot that is ready to be published.
+struct Outcome {
+  std::shared_ptr<const SnapshotView> view;
+  storage::Transaction transaction;
+  storage::WorkRecord work;
+};
+
+absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
+                                const ClusteringState& clustering, bool rebuild,
+                                Workspace& workspace, const Context& context) {
+  auto before = std::make_shared<const SnapshotView>(SnapshotView::Parts());
+  if (!clustering.snapshots.empty()) {
+    ASSIGN_OR_RETURN(before,
+                     graph.View(clustering, clustering.snapshots.back()));
+  }
+  const NodeLog& nodes = pinned.data->nodes;
+  const std::vector<uint32_t> sorted = workspace.id_order.Sort(nodes);
+  std::vector<uint32_t> ranks(nodes.node_limit(), kNone);
+  for (uint32_t rank = 0; rank < sorted.size(); ++rank)
+    ranks[sorted[rank]] = rank;
+
+  Outcome outcome;
+  SnapshotView::Parts parts{.clustering_number = clustering.record.number(),
+                            .record = StartRecord(pinned, clustering),
+                            .nodes = nodes,
+                            .similarity = pinned.state->similarity};
+  Clusterer clusterer(
+      {graph.store(), pinned, clustering, rebuild, sorted, ranks}, context,
+      workspace, outcome.transaction, parts.record);
+  ASSIGN_OR_RETURN(parts.hierarchy, clusterer.Run());
+  outcome.work = clusterer.work();
+
+  RETURN_IF_ERROR(context.Progress("tracing clusters", 0));
+  clusterer.SetCohesion(parts.hierarchy);
+  parts.lineage = TraceLineage(before->hierarchy(), before->lineage(),
+                               parts.hierarchy, ranks);
+  outcome.work.set_changed_births(CountChangedBirths(*before, parts.hierarchy));
+  FinishRecord(parts.hierarchy, parts.record);
+
+  RETURN_IF_ERROR(context.Progress("storing the snapshot", 0));
+  storage::ResultStore(graph.store(), parts.clustering_number)
+      .PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
+                   outcome.transaction);
+  outcome.view = std::make_shared<const SnapshotView>(std::move(parts));
+  return outcome;
+}
+
+absl::Status Publish(Outcome outcome, std::string_view clustering_id,
+                     RefreshFinisher finish, Edit& edit) {
+  const auto found = edit.state.clusterings.find(clustering_id);
+  if (found == edit.state.clusterings.end() ||
+      found->second.record.number() != outcome.view->clustering_number()) {
+    return Cancelled("clustering {} has been deleted", Quoted(clustering_id));
+  }
+  ClusteringState& clustering = found->second;
+  const storage::SnapshotRecord& record = outcome.view->record();
+  edit.transaction = std::move(outcome.transaction);
+  edit.snapshot = outcome.view;
+  if (record.has_links()) edit.state.links = record.links();
+  clustering.snapshots.push_back(record);
+
+  const size_t kept = std::min<size_t>(clustering.snapshots.size(),
+                                       clustering.record.snapshot_limit());
+  const uint64_t oldest =
+      clustering.snapshots[clustering.snapshots.size() - kept].number();
+  RETURN_IF_ERROR(PruneSnapshots(
+      clustering,
+      [&](const storage::SnapshotRecord& old) { return old.number() < oldest; },
+      edit));
+  outcome.work.set_written_bytes(edit.transaction.bytes());
+  finish(record.number(), outcome.work, edit);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
+                     bool rebuild, const Context& context,
+                     RefreshFinisher finish) {
+  return graph.Work([&](Workspace& workspace) {
+    RETURN_IF_ERROR(context.Progress("loading the graph", 0));
+    ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
+    ASSIGN_OR_RETURN(const ClusteringState* clustering,
+                     pinned.state->FindClustering(clustering_id));
+    if (!rebuild && !clustering->IsStale(pinned.state->record)) {
+      storage::WorkRecord nothing;
+      nothing.set_incremental(true);
+      return graph.Update([&](Edit& edit) {
+        finish(clustering->snapshots.back().number(), nothing, edit);
+        return absl::OkStatus();
+      });
+    }
+    ASSIGN_OR_RETURN(Outcome outcome, Compute(graph, pinned, *clustering,
+                                              rebuild, workspace, context));
+    return graph.Update([&](Edit& edit) {
+      return Publish(std::move(outcome), clustering_id, finish, edit);
+    });
+  });
+}
+
+}  // namespace himag

@@ -1,0 +1,29 @@
+// A refresh: from the newest version of a graph to a published snapshot.
+
+#ifndef HIMAG_SERVER_JOBS_REFRESH_H_
+#define HIMAG_SERVER_JOBS_REFRESH_H_
+
+#include <cstdint>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "engine/context.h"
+#include "server/graphs/hosted_graph.h"
+
+namespace himag {
+
+// Adds the record of a success to the edit that publishes its `snapshot`.
+using RefreshFinisher = absl::FunctionRef<void(
+    uint64_t snapshot, const storage::WorkRecord& work, Edit& edit)>;
+
+// Writes everything in one transaction, so a failure leaves nothing behind. If
+// the clustering is up to date, and no `rebuild` is asked for, it finishes with
+// the newest snapshot.
+absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
+                     bool rebuild, const Context& context,
+                     RefreshFinisher finish);
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_JOBS_REFRESH_H_

@@ -1,0 +1,73 @@
+// What every RPC handler is given.
+
+#ifndef HIMAG_SERVER_RPC_CALL_H_
+#define HIMAG_SERVER_RPC_CALL_H_
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "server/backend.h"
+#include "server/rpc/names.h"
+#include "server/rpc/paging.h"
+#include "util/status.h"
+
+namespace grpc {
+class ServerContext;
+}
+
+namespace himag {
+
+// Sends one message of a stream. Fails once the caller has gone.
+template <typename Message>
+using Sender = absl::FunctionRef<absl::Status(const Message&)>;
+
+// Receives the next message of a stream, or returns false at its end.
+template <typename Message>
+using Receiver = absl::FunctionRef<absl::StatusOr<bool>(Message&)>;
+
+// A resource that a request has named, with all that it lies in.
+struct Target {
+  Name name;
+  std::shared_ptr<HostedGraph> graph;
+  std::shared_ptr<const GraphState> state;
+  const ClusteringState* clustering = nullptr;  // In `state`, if named.
+
+  // Only from Call::FindSnapshot().
+  std::shared_ptr<const SnapshotView> view;
+  std::string snapshot_name;
+};
+
+// One call, on its handler's thread.
+class Call {
+ public:
+  Call(Backend& backend, grpc::ServerContext& context)
+      : backend_(backend), context_(context) {}
+
+  Backend& backend() const { return backend_; }
+  const Limits& limits() const { return backend_.limits(); }
+
+  // Fails once the caller has gone or its deadline has passed.
+  absl::Status CheckAlive() const;
+
+  // Finds the graph and any clustering in `name`, which must outlive the
+  // result.
+  absl::StatusOr<Target> Find(std::string_view name,
+                              std::string_view pattern) const;
+
+  // The same, and loads the snapshot. With a `page`, that is the snapshot of
+  // the list's first page.
+  absl::StatusOr<Target> FindSnapshot(
+      std::string_view name, std::string_view pattern = kSnapshotPattern,
+      Page* page = nullptr) const;
+
+ private:
+  Backend& backend_;
+  grpc::ServerContext& context_;
+};
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_RPC_CALL_H_

@@ -1,0 +1,229 @@
+// Posts and edges, in and out.
+
+#include "absl/container/flat_hash_map.h"
+#include "engine/plain_graph.h"
+#include "server/graphs/edge_batch.h"
+#include "server/graphs/post_batch.h"
+#include "server/jobs/links.h"
+#include "server/rpc/handlers.h"
+#include "server/rpc/messages.h"
+
+namespace himag::rpc {
+namespace {
+
+absl::Status CommitBatch(const Call& call, const Batch& batch,
+                         const std::string& request_id, HostedGraph& graph,
+                         v1::Batch& response) {
+  RETURN_IF_ERROR(CheckLength("request_id", request_id, call.limits()));
+  RETURN_IF_ERROR(call.CheckAlive());
+  ASSIGN_OR_RETURN(const BatchResult result, Commit(batch, request_id, graph));
+  const storage::BatchRecord& counts = result.counts;
+  response.set_graph_version(counts.graph_version());
+  response.set_added_count(counts.added());
+  response.set_replaced_count(counts.replaced());
+  response.set_unchanged_count(counts.unchanged());
+  response.set_removed_count(counts.removed());
+  response.set_expired_count(counts.expired());
+  response.set_self_loop_count(counts.self_loops());
+  response.set_replayed(result.replayed);
+  return absl::OkStatus();
+}
+
+// Gives each message of a stream to `add`, which fills `batch`, and commits
+// that.
+template <typename Request, typename Add>
+absl::Status Upload(const Call& call, Receiver<Request> receive,
+                    const Batch& batch, Add add, v1::Batch& response) {
+  Request request;
+  ASSIGN_OR_RETURN(bool received, receive(request));
+  const std::string name = request.graph();
+  const std::string request_id = request.request_id();
+  ASSIGN_OR_RETURN(const Target target, call.Find(name, kGraphPattern));
+  bool committed = false;
+  while (received) {
+    if (committed)
+      return InvalidArgument("a message follows the one that has commit set");
+    if (!request.graph().empty() && request.graph() != name) {
+      return InvalidArgument("a stream cannot change its graph, here to {}",
+                             Quoted(request.graph()));
+    }
+    RETURN_IF_ERROR(add(request));
+    committed = request.commit();
+    ASSIGN_OR_RETURN(received, receive(request));
+  }
+  if (!committed) {
+    return InvalidArgument(
+        "the stream ended without commit set in its last message, so nothing "
+        "was stored");
+  }
+  return CommitBatch(call, batch, request_id, *target.graph, response);
+}
+
+// Cuts edges between nodes into the messages of ReadEdges.
+class EdgeStream {
+ public:
+  EdgeStream(const NodeLog& nodes, uint64_t version, bool weighted,
+             Sender<v1::ReadEdgesResponse> send)
+      : nodes_(nodes), weighted_(weighted), send_(send) {
+    message_.set_graph_version(version);
+  }
+
+  // Returns false once sending has failed. Edges of purged nodes are left out.
+  bool Add(const Edge& edge) {
+    constexpr size_t kBytesPerEdge = 14;
+    if (!nodes_.Has(edge.a) || !nodes_.Has(edge.b)) return true;
+    v1::EdgeBlock& block = *message_.mutable_edges();
+    block.add_sources(IndexOf(edge.a));
+    block.add_targets(IndexOf(edge.b));
+    if (weighted_) block.add_weights(edge.weight);
+    bytes_ += kBytesPerEdge;
+    return bytes_ < kMessageBytes || Flush().ok();
+  }
+
+  absl::Status Flush() {
+    if (status_.ok() && bytes_ > 0) status_ = send_(message_);
+    message_.mutable_edges()->Clear();
+    indexes_.clear();
+    bytes_ = 0;
+    return status_;
+  }
+
+ private:
+  uint32_t IndexOf(uint32_t node) {
+    const auto [entry, is_new] = indexes_.try_emplace(node, indexes_.size());
+    if (is_new) {
+      message_.mutable_edges()->add_nodes(std::string(nodes_.ids()[node]));
+      bytes_ += nodes_.ids()[node].size() + 3;
+    }
+    return entry->second;
+  }
+
+  const NodeLog& nodes_;
+  const bool weighted_;
+  const Sender<v1::ReadEdgesResponse> send_;
+  v1::ReadEdgesResponse message_;
+  absl::flat_hash_map<uint32_t, uint32_t> indexes_;
+  size_t bytes_ = 0;
+  absl::Status status_;
+};
+
+absl::Status ReadLinks(HostedGraph& graph, Sender<v1::ReadEdgesResponse> send) {
+  ASSIGN_OR_RETURN(const StoredLinks links, LoadLinks(graph));
+  const NodeLog nodes =
+      links.pinned.data->nodes.AsOf(links.linker.revision_count());
+  const GroupMembers members(links.linker.groups(), nodes.node_limit());
+  EdgeStream stream(nodes, links.pinned.state->links.graph_version(), true,
+                    send);
+  for (const Edge& edge : links.edges) {
+    if (!members.ForEachPair(
+            edge, [&](const Edge& pair) { return stream.Add(pair); }))
+      break;
+  }
+  return stream.Flush();
+}
+
+}  // namespace
+
+absl::Status UploadPosts(const Call& call,
+                         Receiver<v1::UploadPostsRequest> receive,
+                         v1::Batch& response) {
+  PostBatch batch(call.limits());
+  const auto add = [&](const v1::UploadPostsRequest& request) {
+    for (const v1::Post& post : request.posts())
+      RETURN_IF_ERROR(batch.Add(post));
+    return absl::OkStatus();
+  };
+  return Upload(call, receive, batch, add, response);
+}
+
+absl::Status UploadEdges(const Call& call,
+                         Receiver<v1::UploadEdgesRequest> receive,
+                         v1::Batch& response) {
+  EdgeBatch batch(EdgeBatch::Action::kAdd, call.limits());
+  const auto add = [&](const v1::UploadEdgesRequest& request) {
+    return batch.Add(request.edges());
+  };
+  return Upload(call, receive, batch, add, response);
+}
+
+absl::Status RemoveNodes(const Call& call,
+                         const v1::RemoveNodesRequest& request,
+                         v1::Batch& response) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.graph(), kGraphPattern));
+  for (int i = 0; i < request.ids_size(); ++i) {
+    if (request.ids(i).empty())
+      return InvalidArgument("id {} of the batch is empty", i + 1);
+  }
+  for (int i = 0; i < request.authors_size(); ++i) {
+    if (request.authors(i).empty())
+      return InvalidArgument("author {} of the batch is empty", i + 1);
+  }
+  const NodeRemoval batch({request.ids().begin(), request.ids().end()},
+                          {request.authors().begin(), request.authors().end()});
+  return CommitBatch(call, batch, request.request_id(), *target.graph,
+                     response);
+}
+
+absl::Status RemoveEdges(const Call& call,
+                         const v1::RemoveEdgesRequest& request,
+                         v1::Batch& response) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.graph(), kGraphPattern));
+  EdgeBatch batch(EdgeBatch::Action::kRemove, call.limits());
+  RETURN_IF_ERROR(batch.Add(request.edges()));
+  return CommitBatch(call, batch, request.request_id(), *target.graph,
+                     response);
+}
+
+absl::Status ReadPosts(const Call& call, const v1::ReadPostsRequest& request,
+                       Sender<v1::ReadPostsResponse> send) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.graph(), kGraphPattern));
+  ASSIGN_OR_RETURN(const PinnedGraph pinned, target.graph->Pin());
+  const NodeLog& nodes = pinned.data->nodes;
+  std::vector<uint32_t> wanted;
+  if (request.ids().empty()) {
+    wanted = IdOrder().Sort(nodes);
+  } else {
+    for (const std::string& id : request.ids())
+      wanted.push_back(nodes.Find(id));
+    std::erase(wanted, kNone);
+    std::ranges::sort(wanted, {},
+                      [&](uint32_t node) { return nodes.ids()[node]; });
+    wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
+  }
+  PostReader posts(*target.graph, nodes);
+  v1::ReadPostsResponse message;
+  message.set_graph_version(pinned.state->record.version());
+  for (size_t next = 0; next < wanted.size();) {
+    message.clear_posts();
+    for (size_t bytes = 0; next < wanted.size() && bytes < kMessageBytes;
+         ++next) {
+      v1::Post& post = *message.add_posts();
+      RETURN_IF_ERROR(posts.Read(wanted[next], post));
+      bytes += post.ByteSizeLong();
+    }
+    RETURN_IF_ERROR(send(message));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadEdges(const Call& call, const v1::ReadEdgesRequest& request,
+                       Sender<v1::ReadEdgesResponse> send) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.graph(), kGraphPattern));
+  if (target.state->record.kind() == storage::GraphRecord::POSTS)
+    return ReadLinks(*target.graph, send);
+  ASSIGN_OR_RETURN(const PinnedGraph pinned, target.graph->Pin());
+  const storage::GraphRecord& graph = pinned.state->record;
+  EdgeStream stream(pinned.data->nodes, graph.version(), graph.weighted(),
+                    send);
+  EdgeList buffer;
+  for (const Edge& edge : pinned.data->edges.Current(buffer)) {
+    if (!stream.Add(edge)) break;
+  }
+  return stream.Flush();
+}
+
+}  // namespace himag::rpc

@@ -1,0 +1,154 @@
+// The HMA matrix and the tree.
+
+#include "server/rpc/handlers.h"
+#include "server/rpc/messages.h"
+
+namespace himag::rpc {
+namespace {
+
+absl::StatusOr<double> ThresholdOf(const v1::GetColumnRequest& request,
+                                   const Hierarchy& hierarchy) {
+  if (request.has_level()) {
+    if (request.level() < 0 ||
+        std::cmp_greater_equal(request.level(), hierarchy.levels.size())) {
+      return InvalidArgument(
+          "level is {}, but the snapshot has {} levels, counted from 0",
+          request.level(), hierarchy.levels.size());
+    }
+    return hierarchy.levels[request.level()].threshold;
+  }
+  if (!request.has_threshold())
+    return InvalidArgument("set level or threshold");
+  if (!hierarchy.has_thresholds) {
+    return FailedPrecondition(
+        "the snapshot's method has no thresholds; ask for a level");
+  }
+  if (request.threshold() > 0 && request.threshold() <= 1)
+    return request.threshold();
+  return InvalidArgument("threshold is {}, but must be above 0 and at most 1",
+                         request.threshold());
+}
+
+// The cluster that a component at `threshold` is, or lies in; or kNone.
+uint32_t ClusterOf(const SnapshotView& view, RowRange rows, double threshold,
+                   bool at_level) {
+  const Hierarchy& hierarchy = view.hierarchy();
+  uint32_t index = view.DeepestCluster(rows.begin);
+  for (; index != kNone; index = hierarchy.clusters[index].parent) {
+    const Cluster& cluster = hierarchy.clusters[index];
+    if (rows.end > cluster.rows.end) continue;
+    if (!at_level) break;
+    if (hierarchy.levels[cluster.first_level].threshold > threshold) continue;
+    return hierarchy.levels[cluster.last_level].threshold >= threshold ? index
+                                                                       : kNone;
+  }
+  return index;
+}
+
+}  // namespace
+
+absl::Status ListLevels(const Call& call, const v1::ListLevelsRequest& request,
+                        v1::ListLevelsResponse& response) {
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
+  const Hierarchy& hierarchy = target.view->hierarchy();
+  response.set_snapshot(target.snapshot_name);
+  return page.Fill(hierarchy.levels.size(), response, [&](size_t i) {
+    v1::ListLevelsResponse::Level& out = *response.add_levels();
+    out.set_level(static_cast<int>(i));
+    if (hierarchy.has_thresholds)
+      out.set_threshold(hierarchy.levels[i].threshold);
+    out.set_node_count(hierarchy.levels[i].nodes);
+    out.set_component_count(hierarchy.levels[i].components);
+    return out.ByteSizeLong();
+  });
+}
+
+absl::Status GetColumn(const Call& call, const v1::GetColumnRequest& request,
+                       v1::Column& response) {
+  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  const SnapshotView& view = *target.view;
+  ASSIGN_OR_RETURN(const double threshold,
+                   ThresholdOf(request, view.hierarchy()));
+  const std::vector<RowRange> components = view.hierarchy().Cut(threshold);
+  // A cluster stands at a level as its largest component; the others are scraps
+  // below the least size.
+  absl::flat_hash_map<uint32_t, int> largest;
+  for (const RowRange rows : components) {
+    const int index = response.begin_rows_size();
+    const uint32_t cluster =
+        ClusterOf(view, rows, threshold, request.has_level());
+    response.add_begin_rows(rows.begin);
+    response.add_end_rows(rows.end);
+    response.add_cluster_ids(view.IdOf(cluster));
+    if (!request.has_level() || cluster == kNone) continue;
+    const auto [best, is_first] = largest.try_emplace(cluster, index);
+    if (is_first) continue;
+    const bool larger = rows.size() > components[best->second].size();
+    response.set_cluster_ids(
+        larger ? std::exchange(best->second, index) : index, 0);
+  }
+  response.set_snapshot(target.snapshot_name);
+  return absl::OkStatus();
+}
+
+absl::Status ListRows(const Call& call, const v1::ListRowsRequest& request,
+                      v1::ListRowsResponse& response) {
+  if (request.begin_row() < 0 ||
+      (request.end_row() != 0 && request.end_row() < request.begin_row())) {
+    return InvalidArgument("begin_row {} and end_row {} are not a range",
+                           request.begin_row(), request.end_row());
+  }
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
+  const auto rows = static_cast<int64_t>(target.view->hierarchy().nodes.size());
+  const int64_t end =
+      request.end_row() == 0 ? rows : std::min(rows, request.end_row());
+  const int64_t begin = std::min(end, request.begin_row());
+  response.set_snapshot(target.snapshot_name);
+  PostReader posts(*target.graph, target.view->nodes());
+  return page.Fill(end - begin, response, [&](size_t i) {
+    return FillMember(target, begin + i,
+                      request.include_posts() ? &posts : nullptr,
+                      *response.add_rows());
+  });
+}
+
+absl::Status ReadTree(const Call& call, const v1::ReadTreeRequest& request,
+                      Sender<v1::ReadTreeResponse> send) {
+  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  const Hierarchy& hierarchy = target.view->hierarchy();
+  const NodeLog& nodes = target.view->nodes();
+  v1::ReadTreeResponse message;
+  message.set_snapshot(target.snapshot_name);
+  size_t bytes = 0;
+  const auto make_room = [&] {
+    if (bytes < kMessageBytes) return absl::OkStatus();
+    RETURN_IF_ERROR(send(message));
+    message.clear_row_ids();
+    message.clear_entries();
+    bytes = 0;
+    return absl::OkStatus();
+  };
+  for (const uint32_t node : hierarchy.nodes) {
+    RETURN_IF_ERROR(make_room());
+    const std::string_view id = nodes.Has(node) ? nodes.ids()[node] : "";
+    message.add_row_ids(id.data(), id.size());
+    bytes += id.size() + 3;
+  }
+  for (uint32_t index = 0; index < hierarchy.clusters.size(); ++index) {
+    RETURN_IF_ERROR(make_room());
+    v1::ReadTreeResponse::Entry& entry = *message.add_entries();
+    FillCluster(target, index, *entry.mutable_cluster());
+    for (const uint32_t row : hierarchy.clusters[index].extra_rows)
+      entry.add_extra_rows(row);
+    bytes += entry.ByteSizeLong();
+  }
+  return send(message);
+}
+
+}  // namespace himag::rpc

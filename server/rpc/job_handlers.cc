@@ -1,0 +1,125 @@
+// Jobs.
+
+#include "server/rpc/handlers.h"
+#include "server/rpc/messages.h"
+
+namespace himag::rpc {
+namespace {
+
+using storage::JobRecord;
+
+static_assert(v1::Job::STATE_QUEUED == JobRecord::QUEUED + 1 &&
+              v1::Job::STATE_RUNNING == JobRecord::RUNNING + 1 &&
+              v1::Job::STATE_SUCCEEDED == JobRecord::SUCCEEDED + 1 &&
+              v1::Job::STATE_FAILED == JobRecord::FAILED + 1 &&
+              v1::Job::STATE_CANCELLED == JobRecord::CANCELLED + 1);
+
+v1::Job MakeJob(const HostedGraph& graph, const JobStatus& status) {
+  const JobRecord& record = status.record;
+  v1::Job job;
+  job.set_name(
+      fmt::format("{}/jobs/{}", GraphName(graph.id()), record.number()));
+  job.set_clustering(ClusteringName(graph.id(), record.clustering_id()));
+  job.set_state(static_cast<v1::Job::State>(record.state() + 1));
+  job.set_stage(status.stage);
+  job.set_stage_progress(status.progress);
+  SetTime(record.create_time(), *job.mutable_create_time());
+  if (status.ended()) {
+    SetTime(record.end_time(), *job.mutable_end_time());
+    SetDuration(record.run_duration(), *job.mutable_run_duration());
+  }
+  if (record.state() == JobRecord::FAILED) {
+    job.mutable_error()->set_code(record.error_code());
+    job.mutable_error()->set_message(record.error_message());
+  }
+  if (record.state() == JobRecord::SUCCEEDED) {
+    job.set_snapshot(
+        SnapshotName(graph.id(), record.clustering_id(), record.snapshot()));
+    v1::Job::Work& work = *job.mutable_work();
+    work.set_incremental(record.work().incremental());
+    work.set_touched_node_count(record.work().touched_nodes());
+    work.set_touched_edge_count(record.work().touched_edges());
+    work.set_changed_birth_count(record.work().changed_births());
+    work.set_written_bytes(record.work().written_bytes());
+  }
+  return job;
+}
+
+// Sends the job at once, then whenever it is seen to differ, until it has
+// ended.
+absl::Status Follow(const Call& call, const Target& target,
+                    Sender<v1::Job> send) {
+  std::chrono::milliseconds patience(0);
+  std::string sent;
+  while (true) {
+    RETURN_IF_ERROR(call.CheckAlive());
+    ASSIGN_OR_RETURN(
+        const JobStatus status,
+        call.backend().jobs().Get(*target.graph, target.name.job, patience));
+    const v1::Job job = MakeJob(*target.graph, status);
+    if (job.SerializeAsString() != sent) RETURN_IF_ERROR(send(job));
+    sent = job.SerializeAsString();
+    if (status.ended()) return absl::OkStatus();
+    patience = std::chrono::milliseconds(100);
+  }
+}
+
+}  // namespace
+
+absl::Status StartJob(const Call& call, const v1::StartJobRequest& request,
+                      v1::Job& response) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.clustering(), kClusteringPattern));
+  ASSIGN_OR_RETURN(
+      const JobStatus status,
+      call.backend().jobs().Start(target.graph, target.name.clustering,
+                                  request.rebuild()));
+  response = MakeJob(*target.graph, status);
+  return absl::OkStatus();
+}
+
+absl::Status GetJob(const Call& call, const v1::GetJobRequest& request,
+                    v1::Job& response) {
+  ASSIGN_OR_RETURN(const Target target, call.Find(request.name(), kJobPattern));
+  ASSIGN_OR_RETURN(const JobStatus status,
+                   call.backend().jobs().Get(*target.graph, target.name.job));
+  response = MakeJob(*target.graph, status);
+  return absl::OkStatus();
+}
+
+absl::Status ListJobs(const Call& call, const v1::ListJobsRequest& request,
+                      v1::ListJobsResponse& response) {
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.parent(), kGraphPattern));
+  RETURN_IF_ERROR(page.Bind(target.graph->number()));
+  ASSIGN_OR_RETURN(const auto jobs, call.backend().jobs().List(*target.graph));
+  page.ForEach(
+      jobs,
+      [](const JobStatus& job) {
+        return Page::Descending(job.record.number());
+      },
+      response,
+      [&](const JobStatus& job) {
+        *response.add_jobs() = MakeJob(*target.graph, job);
+      });
+  return absl::OkStatus();
+}
+
+absl::Status WatchJob(const Call& call, const v1::WatchJobRequest& request,
+                      Sender<v1::Job> send) {
+  ASSIGN_OR_RETURN(const Target target, call.Find(request.name(), kJobPattern));
+  return Follow(call, target, send);
+}
+
+absl::Status CancelJob(const Call& call, const v1::CancelJobRequest& request,
+                       v1::Job& response) {
+  ASSIGN_OR_RETURN(const Target target, call.Find(request.name(), kJobPattern));
+  RETURN_IF_ERROR(call.backend().jobs().Cancel(target.graph, target.name.job));
+  return Follow(call, target, [&](const v1::Job& job) {
+    response = job;
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace himag::rpc

@@ -1,0 +1,154 @@
+// Snapshots, and what changes from one to the next.
+
+#include <ranges>
+
+#include "server/rpc/handlers.h"
+#include "server/rpc/messages.h"
+#include "storage/result_store.h"
+
+namespace himag::rpc {
+namespace {
+
+using storage::SnapshotRecord;
+
+static_assert(
+    v1::Change::KIND_BORN == static_cast<int>(Change::Kind::kBorn) &&
+    v1::Change::KIND_GREW == static_cast<int>(Change::Kind::kGrew) &&
+    v1::Change::KIND_SHRANK == static_cast<int>(Change::Kind::kShrank) &&
+    v1::Change::KIND_MERGED == static_cast<int>(Change::Kind::kMerged) &&
+    v1::Change::KIND_SPLIT == static_cast<int>(Change::Kind::kSplit) &&
+    v1::Change::KIND_ENDED == static_cast<int>(Change::Kind::kEnded));
+
+v1::Change MakeChange(const Change& change) {
+  v1::Change out;
+  out.set_kind(static_cast<v1::Change::Kind>(change.kind));
+  out.set_cluster_id(change.id);
+  for (const uint64_t id : change.related_ids) out.add_related_ids(id);
+  out.set_size(change.size);
+  out.set_previous_size(change.previous_size);
+  return out;
+}
+
+}  // namespace
+
+absl::Status GetSnapshot(const Call& call,
+                         const v1::GetSnapshotRequest& request,
+                         v1::Snapshot& response) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.name(), kSnapshotPattern));
+  ASSIGN_OR_RETURN(const SnapshotRecord* record,
+                   target.clustering->FindSnapshot(target.name.snapshot));
+  FillSnapshot(target.name, *record, response);
+  return absl::OkStatus();
+}
+
+absl::Status ListSnapshots(const Call& call,
+                           const v1::ListSnapshotsRequest& request,
+                           v1::ListSnapshotsResponse& response) {
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.parent(), kClusteringPattern));
+  RETURN_IF_ERROR(
+      page.Bind(target.graph->number(), target.clustering->record.number()));
+  page.ForEach(
+      std::views::reverse(target.clustering->snapshots),
+      [](const SnapshotRecord& record) {
+        return Page::Descending(record.number());
+      },
+      response,
+      [&](const SnapshotRecord& record) {
+        FillSnapshot(target.name, record, *response.add_snapshots());
+      });
+  return absl::OkStatus();
+}
+
+absl::Status DeleteSnapshot(const Call& call,
+                            const v1::DeleteSnapshotRequest& request,
+                            Empty& /*response*/) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.name(), kSnapshotPattern));
+  return target.graph->Update([&](Edit& edit) {
+    ASSIGN_OR_RETURN(ClusteringState * clustering,
+                     edit.FindClustering(target.name.clustering));
+    ASSIGN_OR_RETURN(const SnapshotRecord* record,
+                     clustering->FindSnapshot(target.name.snapshot));
+    if (record == &clustering->snapshots.back()) {
+      return FailedPrecondition(
+          "the newest snapshot cannot be deleted: the next refresh starts from "
+          "it");
+    }
+    return PruneSnapshots(
+        *clustering,
+        [&](const SnapshotRecord& old) {
+          return old.number() == target.name.snapshot;
+        },
+        edit);
+  });
+}
+
+absl::Status ListChanges(const Call& call,
+                         const v1::ListChangesRequest& request,
+                         v1::ListChangesResponse& response) {
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
+  std::vector<const Change*> changes;
+  for (const Change& change : target.view->lineage().changes) {
+    if (request.kinds().empty() ||
+        std::ranges::count(request.kinds(), static_cast<int>(change.kind)) >
+            0) {
+      changes.push_back(&change);
+    }
+  }
+  response.set_snapshot(target.snapshot_name);
+  return page.Fill(changes.size(), response, [&](size_t i) {
+    return (*response.add_changes() = MakeChange(*changes[i])).ByteSizeLong();
+  });
+}
+
+absl::Status GetClusterHistory(const Call& call,
+                               const v1::GetClusterHistoryRequest& request,
+                               v1::ClusterHistory& response) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.Find(request.clustering(), kClusteringPattern));
+  ASSIGN_OR_RETURN(const SnapshotRecord* newest,
+                   target.clustering->FindSnapshot(0));
+  const storage::ResultStore results(target.graph->store(),
+                                     target.clustering->record.number());
+  const auto id = static_cast<uint64_t>(request.cluster_id());
+  for (const SnapshotRecord& record : target.clustering->snapshots) {
+    RETURN_IF_ERROR(call.CheckAlive());
+    const absl::StatusOr<Lineage> lineage = results.GetLineage(record);
+    if (absl::IsNotFound(lineage.status())) continue;  // Pruned just now.
+    RETURN_IF_ERROR(lineage.status());
+
+    v1::ClusterHistory::Entry entry;
+    const size_t index =
+        std::ranges::find(lineage->ids, id) - lineage->ids.begin();
+    if (index < lineage->ids.size()) {
+      entry.set_size(lineage->sizes[index]);
+      entry.set_selected(lineage->selected[index]);
+    }
+    for (const Change& change : lineage->changes) {
+      if (change.id == id || std::ranges::count(change.related_ids, id) > 0) {
+        *entry.add_changes() = MakeChange(change);
+      }
+    }
+    if (entry.size() > 0 || !entry.changes().empty()) {
+      FillSnapshot(target.name, record, *entry.mutable_snapshot());
+      *response.add_entries() = std::move(entry);
+    }
+
+    if (&record != newest) continue;
+    if (id == 0 || id >= lineage->next_id)
+      return NotFound("there has been no cluster {}", request.cluster_id());
+    ASSIGN_OR_RETURN(const uint64_t heir,
+                     results.FollowMergers(id, record.number()));
+    if (std::ranges::count(lineage->ids, heir) > 0)
+      response.set_current_id(heir);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace himag::rpc

@@ -1,0 +1,112 @@
+#include "storage/result_store.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "engine/plain_graph.h"
+#include "storage/snapshot_codec.h"
+#include "storage/tables.h"
+
+namespace himag::storage {
+
+using enum ResultTable;
+
+absl::StatusOr<std::vector<SnapshotRecord>> ResultStore::ListSnapshots() const {
+  return ScanRecords<SnapshotRecord>(*database_, root_ / kSnapshots);
+}
+
+absl::StatusOr<Hierarchy> ResultStore::GetHierarchy(
+    const SnapshotRecord& snapshot) const {
+  ASSIGN_OR_RETURN(const std::string bytes,
+                   database_->Get(root_ / kHierarchies / snapshot.number()));
+  return DecodeHierarchy(bytes, snapshot.logs().node_limit());
+}
+
+absl::StatusOr<Lineage> ResultStore::GetLineage(
+    const SnapshotRecord& snapshot) const {
+  ASSIGN_OR_RETURN(const std::string bytes,
+                   database_->Get(root_ / kLineages / snapshot.number()));
+  return DecodeLineage(bytes, snapshot.cluster_count());
+}
+
+void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
+                              const Hierarchy& hierarchy,
+                              const Lineage& lineage,
+                              Transaction& transaction) const {
+  transaction.Put(root_ / kSnapshots / snapshot.number(),
+                  snapshot.SerializeAsString());
+  Encoder out;
+  EncodeHierarchy(hierarchy, out);
+  transaction.Put(root_ / kHierarchies / snapshot.number(), out.bytes());
+  out.Clear();
+  EncodeLineage(lineage, out);
+  transaction.Put(root_ / kLineages / snapshot.number(), out.bytes());
+  for (const Change& change : lineage.changes) {
+    if (change.kind != Change::Kind::kMerged) continue;
+    out.Clear();
+    out.Number(snapshot.number());
+    out.Number(change.id);
+    for (const uint64_t id : change.related_ids)
+      transaction.Put(root_ / kMergers / id, out.bytes());
+  }
+}
+
+void ResultStore::DeleteSnapshot(uint64_t number,
+                                 Transaction& transaction) const {
+  for (const ResultTable table : {kSnapshots, kHierarchies, kLineages}) {
+    transaction.Delete(root_ / table / number);
+  }
+}
+
+absl::StatusOr<uint64_t> ResultStore::FollowMergers(uint64_t id,
+                                                    uint64_t snapshot) const {
+  for (uint64_t last_merger = 0;;) {
+    const absl::StatusOr<std::string> bytes =
+        database_->Get(root_ / kMergers / id);
+    if (absl::IsNotFound(bytes.status())) return id;
+    RETURN_IF_ERROR(bytes.status());
+    Decoder in(*bytes);
+    const uint64_t merger = in.Number();
+    const uint64_t heir = in.Number();
+    in.Require(merger > last_merger);
+    RETURN_IF_ERROR(in.Finish("a merger of clusters"));
+    if (merger > snapshot) return id;
+    last_merger = merger;
+    id = heir;
+  }
+}
+
+absl::StatusOr<EdgeList> ResultStore::LoadEssentialEdges(
+    uint64_t stored, uint32_t vertex_limit) const {
+  EdgeList edges;
+  RETURN_IF_ERROR(
+      ReadEdges(*database_, root_ / kEssentials, stored, vertex_limit, edges));
+  std::vector<uint32_t> same(vertex_limit);
+  std::iota(same.begin(), same.end(), 0);
+  edges = SortByRank(edges, same);
+  edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+  return edges;
+}
+
+uint64_t ResultStore::AppendEssentialEdges(uint64_t stored,
+                                           std::span<const Edge> edges,
+                                           int threads,
+                                           Transaction& transaction) const {
+  AppendEdges(root_ / kEssentials, stored, edges, threads, transaction);
+  return stored + edges.size();
+}
+
+void ResultStore::DeleteEssentialEdges(Transaction& transaction) const {
+  transaction.DeletePrefix(root_ / kEssentials);
+}
+
+absl::StatusOr<std::string> ResultStore::GetModel() const {
+  return database_->Get(root_ / kModel);
+}
+
+void ResultStore::PutModel(std::string_view model,
+                           Transaction& transaction) const {
+  transaction.Put(root_ / kModel, model);
+}
+
+}  // namespace himag::storage

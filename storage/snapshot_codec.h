@@ -1,0 +1,27 @@
+// The packed records of a snapshot. Decoding is safe on any bytes, fails with
+// DATA_LOSS, and returns only what is safe to index with.
+
+#ifndef HIMAG_STORAGE_SNAPSHOT_CODEC_H_
+#define HIMAG_STORAGE_SNAPSHOT_CODEC_H_
+
+#include <cstdint>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "engine/hierarchy.h"
+#include "engine/lineage.h"
+#include "storage/coding.h"
+
+namespace himag::storage {
+
+void EncodeHierarchy(const Hierarchy& hierarchy, Encoder& out);
+absl::StatusOr<Hierarchy> DecodeHierarchy(std::string_view bytes,
+                                          uint32_t node_limit);
+
+void EncodeLineage(const Lineage& lineage, Encoder& out);
+absl::StatusOr<Lineage> DecodeLineage(std::string_view bytes,
+                                      size_t cluster_count);
+
+}  // namespace himag::storage
+
+#endif  // HIMAG_STORAGE_SNAPSHOT_CODEC_H_
