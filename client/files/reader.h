@@ -34,8 +34,8 @@ enum class DateOrder { kDetect, kDayFirst, kMonthFirst };
 // What the numbers on edges are, and so how they become weights in (0, 1].
 enum class Weights {
   kSimilarities,  // Taken as they are.
-  kCounts,        // count / largest count
-  kDistances,     // 1 / (1 + distance / median distance)
+  kCounts,        // count / (count + weight_scale)
+  kDistances,     // weight_scale / (distance + weight_scale)
   kIgnore,        // The edges have no weights.
 };
 
@@ -45,7 +45,8 @@ struct ReadOptions {
   Content as = Content::kDetect;
   std::vector<std::string> columns;  // The coordinates of points.
 
-  // A header, a dotted path in JSON, or a position counted from 1.
+  // A header, a dotted path in JSON, or a position counted from 1. "none"
+  // reads no such column.
   std::string id_column;
   std::string caption_column;
   std::string tags_column;
@@ -55,19 +56,22 @@ struct ReadOptions {
   std::string source_column;
   std::string target_column;
   std::string weight_column;
+  std::vector<std::string> keep_columns;  // Stored as attributes of posts.
 
   std::string input_format;  // csv, json, xlsx, gml, graphml, mtx, metis, pajek
   std::string encoding;      // Any name that ICU knows.
   std::string separator;     // One character, "tab" or "space".
+  std::string decimal_mark;  // "." or ",".
   std::string header;        // "yes" or "no".
   std::string sheet;         // Of a workbook.
   std::string time_zone;     // Of times that name none. UTC if empty.
   DateOrder date_order = DateOrder::kDetect;
   Weights weights = Weights::kSimilarities;
+  double weight_scale = 1;  // The count or distance that weighs 0.5.
   bool skip_bad_records = false;
 
-  int64_t max_record_bytes = int64_t{256} << 20;  // A row or a JSON value.
-  int64_t max_file_bytes = int64_t{16} << 30;     // After decompression.
+  int64_t max_record_bytes = int64_t{64} << 20;  // A row or a JSON value.
+  int64_t max_file_bytes = int64_t{16} << 30;    // After decompression.
 };
 
 // Receives what is read, on the thread that called ReadFiles. An error ends
