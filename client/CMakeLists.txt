@@ -7,6 +7,5 @@ target_link_libraries(himag_client PRIVATE himag_util)
 
 himag_library(himag_sample SOURCES sample/*.cc LINK himag_util)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/files/CMakeLists.txt)
-  add_subdirectory(files)
-endif()
+add_subdirectory(files)
+add_subdirectory(command)

@@ -1,0 +1,6 @@
+find_package(CLI11 CONFIG REQUIRED)
+
+himag_program(himag SOURCES *.cc
+    LINK himag_client himag_files himag_sample himag_server CLI11::CLI11)
+set_source_files_properties(main.cc PROPERTIES
+    COMPILE_DEFINITIONS HIMAG_VERSION="${PROJECT_VERSION}")

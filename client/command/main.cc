@@ -1,0 +1,70 @@
+// The `himag` command. docs/command.md is its manual.
+
+#include <grpc/support/log.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "client/command/commands.h"
+#include "client/command/session.h"
+
+namespace himag::command {
+namespace {
+
+constexpr int kFailure = 1;
+constexpr int kBadUsage = 2;
+
+absl::Status FlushResults() {
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) {
+    return absl::OkStatus();
+  }
+  return DataLoss("cannot write the results: {}", std::strerror(errno));
+}
+
+int Main(int argc, char** argv) {
+  // What gRPC would log comes back as a status too.
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) {
+    gpr_set_log_function([](gpr_log_func_args* /*unused*/) {});
+  }
+
+  CommandLine line(
+      "Finds the dense groups among posts, or in any graph, at every "
+      "resolution.",
+      HIMAG_VERSION);
+  Session session(line.global_flags());
+  line.Section("Files, without a server");
+  AddFileCommands(line);
+  line.Section("Graphs");
+  AddGraphCommands(line);
+  line.Section("Jobs");
+  AddJobCommands(line);
+  line.Section("Clusters");
+  AddClusterCommands(line);
+  AddExportCommands(line);
+  line.Section("From week to week");
+  AddWeekCommands(line);
+
+  const absl::StatusOr<Command*> command = line.Parse(argc, argv);
+  if (!command.ok()) {
+    Note(fmt::format("himag: {}; --help says more",
+                     MessageOf(command.status())));
+    return kBadUsage;
+  }
+  if (*command == nullptr) return EXIT_SUCCESS;
+
+  absl::Status status = (*command)->Run(session);
+  if (status.ok()) status = FlushResults();
+  ClearProgress();
+  if (status.ok()) return EXIT_SUCCESS;
+  Note(fmt::format("himag: {}", status.message().empty()
+                                    ? absl::StatusCodeToString(status.code())
+                                    : MessageOf(status)));
+  return kFailure;
+}
+
+}  // namespace
+}  // namespace himag::command
+
+int main(int argc, char** argv) { return himag::command::Main(argc, argv); }

@@ -1,0 +1,352 @@
+// The commands that follow clusters from one snapshot to the next.
+
+#include <map>
+#include <span>
+
+#include "absl/strings/str_join.h"
+#include "client/command/commands.h"
+#include "client/command/results.h"
+
+namespace himag::command {
+namespace {
+
+using Kind = v1::Change::Kind;
+using ClustersById = std::map<int64_t, v1::Cluster>;
+
+std::string KindOf(const v1::Change& change) {
+  return WordOf(v1::Change::Kind_Name(change.kind()));
+}
+
+files::RowPrinter& PrintChange(const v1::Change& change,
+                               files::RowPrinter& printer) {
+  return printer.Text(KindOf(change))
+      .Integer(change.cluster_id())
+      .Integer(change.size())
+      .Integer(change.previous_size())
+      .Integers(Span(change.related_ids()));
+}
+
+absl::StatusOr<v1::Snapshot> GetSnapshot(const Client& client,
+                                         const Target& target) {
+  return client.Call(&Snapshots::GetSnapshot,
+                     Named<v1::GetSnapshotRequest>(target.SnapshotName()));
+}
+
+// The same target in another snapshot.
+Target At(Target target, int64_t number) {
+  target.snapshot = number;
+  return target;
+}
+
+absl::Status FetchClusters(const Client& client, const Target& target,
+                           std::span<const int64_t> ids, ClustersById& found) {
+  auto request = Below<v1::ListClustersRequest>(target.SnapshotName());
+  for (size_t i = 0; i < ids.size(); i += kIdsPerCall) {
+    const auto part = ids.subspan(i, std::min(kIdsPerCall, ids.size() - i));
+    request.mutable_ids()->Assign(part.begin(), part.end());
+    ASSIGN_OR_RETURN(auto listed,
+                     client.List(&Snapshots::ListClusters, request));
+    for (v1::Cluster& cluster : *listed.mutable_clusters()) {
+      found[cluster.id()].Swap(&cluster);
+    }
+  }
+  return absl::OkStatus();
+}
+
+// The clusters that changes name. Those that ended come from the snapshot
+// before, and are missing if that has been pruned. `target` has a number.
+absl::StatusOr<ClustersById> ClustersOf(const Client& client,
+                                        const Target& target,
+                                        const Repeated<v1::Change>& changes) {
+  std::vector<int64_t> standing;
+  std::vector<int64_t> ended;
+  for (const v1::Change& change : changes) {
+    (change.kind() == v1::Change::KIND_ENDED ? ended : standing)
+        .push_back(change.cluster_id());
+  }
+  ClustersById found;
+  RETURN_IF_ERROR(FetchClusters(client, target, standing, found));
+  const absl::Status before =
+      FetchClusters(client, At(target, *target.snapshot - 1), ended, found);
+  if (!absl::IsNotFound(before)) RETURN_IF_ERROR(before);
+  return found;
+}
+
+class ListChanges final : public Command {
+ public:
+  explicit ListChanges(const Flags& flags)
+      : target_(flags, Target::kSnapshot), limit_(flags, 50) {
+    std::vector<std::string> words;
+    for (int kind = 1; kind <= v1::Change::Kind_MAX; ++kind) {
+      words.push_back(WordOf(v1::Change::Kind_Name(kind)));
+    }
+    flags
+        .OneOf(
+            "--kind", words, "Only changes of this kind; may be repeated",
+            [this](size_t i) { request_.add_kinds(static_cast<Kind>(i + 1)); })
+        .Repeated();
+  }
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, session.Connect());
+    request_.set_parent(target_.SnapshotName());
+    ASSIGN_OR_RETURN(
+        const auto listed,
+        client.List(&Snapshots::ListChanges, request_, limit_.rows(session)));
+    ASSIGN_OR_RETURN(
+        ClustersById clusters,
+        ClustersOf(client, At(target_, NumberOf(listed.snapshot())),
+                   listed.changes()));
+    files::RowPrinter printer = session.Printer(
+        {"kind", "id", "size", "previous_size", "related", "tags"});
+    for (const v1::Change& change : listed.changes()) {
+      PrintChange(change, printer);
+      const v1::Cluster& cluster = clusters[change.cluster_id()];
+      if (session.for_people()) {
+        printer.Text(Hashtags(cluster));
+      } else {
+        printer.Texts(DistinctiveTags(cluster));
+      }
+    }
+    RETURN_IF_ERROR(printer.Finish());
+    limit_.NoteRest(listed.changes_size(), listed.total_size());
+    return absl::OkStatus();
+  }
+
+ private:
+  Target target_;
+  Limit limit_;
+  v1::ListChangesRequest request_;
+};
+
+class Report final : public Command {
+ public:
+  explicit Report(const Flags& flags) : target_(flags, Target::kSnapshot) {
+    flags.Count("--limit", limit_, "Clusters in a section, or 0 for all [5]");
+  }
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, session.Connect());
+    ASSIGN_OR_RETURN(const v1::Snapshot snapshot, GetSnapshot(client, target_));
+    target_.snapshot = snapshot.number();
+    ASSIGN_OR_RETURN(
+        const auto listed,
+        client.List(&Snapshots::ListChanges,
+                    Below<v1::ListChangesRequest>(snapshot.name())));
+    Repeated<v1::Change> highlights;
+    for (const Section& section : kSections) {
+      AddHighlights(section, listed.changes(), highlights);
+    }
+    ASSIGN_OR_RETURN(clusters_, ClustersOf(client, target_, highlights));
+    if (!session.for_people()) return PrintRows(session, highlights);
+
+    Say("{}, snapshot {}{}", target_.graph, snapshot.number(),
+        snapshot.has_last_post_time()
+            ? ": posts up to " + DayOf(snapshot.last_post_time())
+            : "");
+    Say("{}.", Summary(snapshot));
+    Say("Changes: {}.", Tally(listed.changes()));
+    for (const Section& section : kSections) {
+      RETURN_IF_ERROR(PrintSection(session, section, highlights));
+    }
+    return PrintAuthors(session, client, snapshot);
+  }
+
+ private:
+  struct Section {
+    Kind kind;
+    const char* title;
+    const char* related;  // What `related_ids` are, if there are any.
+  };
+  static constexpr Section kSections[] = {
+      {v1::Change::KIND_BORN, "New groups", nullptr},
+      {v1::Change::KIND_GREW, "Fastest growing", nullptr},
+      {v1::Change::KIND_MERGED, "Merged", "took_in"},
+      {v1::Change::KIND_SPLIT, "Split off", "from"},
+      {v1::Change::KIND_ENDED, "Ended, or broke up", nullptr},
+  };
+
+  // The server lists the largest changes of each kind first.
+  void AddHighlights(const Section& section,
+                     const Repeated<v1::Change>& changes,
+                     Repeated<v1::Change>& highlights) const {
+    int64_t added = 0;
+    for (const v1::Change& change : changes) {
+      if (change.kind() != section.kind) continue;
+      *highlights.Add() = change;
+      if (++added == limit_) break;
+    }
+  }
+
+  static std::string Tally(const Repeated<v1::Change>& changes) {
+    std::map<Kind, int64_t> counts;
+    for (const v1::Change& change : changes) ++counts[change.kind()];
+    std::vector<std::string> parts;
+    parts.reserve(counts.size());
+    for (const auto& [kind, count] : counts) {
+      parts.push_back(Grouped(count) + " " +
+                      WordOf(v1::Change::Kind_Name(kind)));
+    }
+    return parts.empty() ? "none" : absl::StrJoin(parts, ", ");
+  }
+
+  absl::Status PrintSection(const Session& session, const Section& section,
+                            const Repeated<v1::Change>& highlights) {
+    if (std::ranges::count(highlights, section.kind, &v1::Change::kind) == 0) {
+      return absl::OkStatus();
+    }
+    SayLine();
+    SayLine(section.title);
+    std::vector<std::string> columns = {"id", "size", "was", "by", "tags"};
+    if (section.related != nullptr) {
+      columns.insert(columns.begin() + 3, section.related);
+    }
+    files::RowPrinter printer = session.Printer(columns);
+    for (const v1::Change& change : highlights) {
+      if (change.kind() != section.kind) continue;
+      printer.Integer(change.cluster_id())
+          .Integer(change.size())
+          .Integer(change.previous_size());
+      if (section.related != nullptr)
+        printer.Integers(Span(change.related_ids()));
+      const v1::Cluster& cluster = clusters_[change.cluster_id()];
+      printer.Text(WhoIsBehind(cluster)).Text(Hashtags(cluster));
+    }
+    return printer.Finish();
+  }
+
+  absl::Status PrintAuthors(const Session& session, const Client& client,
+                            const v1::Snapshot& snapshot) const {
+    const auto has_authors = [](const auto& entry) {
+      return entry.second.description().author_count() > 0;
+    };
+    if (std::ranges::none_of(clusters_, has_authors)) return absl::OkStatus();
+    ASSIGN_OR_RETURN(
+        const auto listed,
+        client.List(&Snapshots::ListAuthors,
+                    Below<v1::ListAuthorsRequest>(snapshot.name()), limit_));
+    SayLine();
+    SayLine("Leading authors");
+    files::RowPrinter printer =
+        session.Printer({"author", "posts", "clusters"});
+    for (const auto& author : listed.authors()) {
+      printer.Text(author.author())
+          .Integer(author.post_count())
+          .Integers(Span(author.cluster_ids()));
+    }
+    return printer.Finish();
+  }
+
+  absl::Status PrintRows(const Session& session,
+                         const Repeated<v1::Change>& highlights) {
+    files::RowPrinter printer =
+        session.Printer({"kind", "id", "size", "previous_size", "related",
+                         "tags", "authors", "top_author", "top_author_share"});
+    for (const v1::Change& change : highlights) {
+      const v1::Cluster& cluster = clusters_[change.cluster_id()];
+      PrintChange(change, printer).Texts(DistinctiveTags(cluster));
+      PrintAuthorship(cluster, printer);
+    }
+    return printer.Finish();
+  }
+
+  Target target_;
+  int64_t limit_ = 5;
+  ClustersById clusters_;
+};
+
+class History final : public Command {
+ public:
+  explicit History(const Flags& flags) : target_(flags, Target::kClustering) {
+    flags.Count("ID", id_, "A cluster, present or past").Required();
+  }
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, session.Connect());
+    v1::GetClusterHistoryRequest request;
+    request.set_clustering(target_.ClusteringName());
+    request.set_cluster_id(id_);
+    ASSIGN_OR_RETURN(const v1::ClusterHistory history,
+                     client.Call(&Snapshots::GetClusterHistory, request));
+    files::RowPrinter printer = session.Printer(
+        {"snapshot", "last_posted_at", "size", "selected", "changes"});
+    for (const auto& entry : history.entries()) {
+      std::vector<std::string> events;
+      for (const auto& change : entry.changes())
+        events.push_back(Event(change));
+      printer.Integer(entry.snapshot().number())
+          .Time(TimeOf(entry.snapshot().last_post_time()))
+          .Integer(entry.size())
+          .Bool(entry.selected());
+      PrintText(absl::StrJoin(events, "; "), printer);
+    }
+    RETURN_IF_ERROR(printer.Finish());
+    if (history.current_id() == 0) {
+      Note(fmt::format("Cluster {} has ended.", id_));
+    } else if (history.current_id() != id_) {
+      Note(fmt::format("Cluster {} is now {}.", id_, history.current_id()));
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  // A change as seen from this cluster.
+  std::string Event(const v1::Change& change) const {
+    const bool merged = change.kind() == v1::Change::KIND_MERGED;
+    if (change.cluster_id() != id_) {
+      return merged ? fmt::format("merged into {}", change.cluster_id())
+                    : fmt::format("{} split off", change.cluster_id());
+    }
+    if (change.related_ids().empty()) return KindOf(change);
+    return fmt::format("{} {} {}", KindOf(change), merged ? "with" : "from",
+                       absl::StrJoin(change.related_ids(), ", "));
+  }
+
+  Target target_;
+  int64_t id_ = 0;
+};
+
+class ListSnapshots final : public Command {
+ public:
+  explicit ListSnapshots(const Flags& flags)
+      : target_(flags, Target::kClustering) {}
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, session.Connect());
+    ASSIGN_OR_RETURN(
+        const auto listed,
+        client.List(&Snapshots::ListSnapshots,
+                    Below<v1::ListSnapshotsRequest>(target_.ClusteringName())));
+    files::RowPrinter printer = session.Printer(
+        {"snapshot", "created_at", "last_posted_at", "method", "nodes", "edges",
+         "levels", "clusters", "selected", "selected_nodes"});
+    for (const v1::Snapshot& snapshot : listed.snapshots()) {
+      printer.Integer(snapshot.number())
+          .Time(TimeOf(snapshot.create_time()))
+          .Time(TimeOf(snapshot.last_post_time()))
+          .Text(snapshot.method())
+          .Integer(snapshot.node_count())
+          .Integer(snapshot.edge_count())
+          .Integer(snapshot.level_count())
+          .Integer(snapshot.cluster_count())
+          .Integer(snapshot.selected_cluster_count())
+          .Integer(snapshot.selected_node_count());
+    }
+    return printer.Finish();
+  }
+
+ private:
+  Target target_;
+};
+
+}  // namespace
+
+void AddWeekCommands(CommandLine& line) {
+  line.Add<Report>("report", "What is new, what grows, and who is behind it");
+  line.Add<ListChanges>("changes",
+                        "List how the last refresh changed clusters");
+  line.Add<History>("history", "Follow one cluster through the snapshots");
+  line.Add<ListSnapshots>("snapshots", "List the kept results, newest first");
+}
+
+}  // namespace himag::command
