@@ -23,6 +23,7 @@ endforeach()
 
 if(HIMAG_BUILD_TESTS)
   enable_testing()
+  add_subdirectory(examples)
   add_subdirectory(tests)
 endif()
 if(HIMAG_BUILD_BENCHMARKS)

@@ -1,0 +1,1 @@
+himag_program(friends SOURCES friends.cc LINK himag_client)
