@@ -3,7 +3,9 @@
 #include <cmath>
 #include <vector>
 
+#include "engine/aqcm/aqcm.h"
 #include "engine/himag/himag.h"
+#include "engine/ksc/ksc.h"
 #include "engine/lambdacc/lambdacc.h"
 #include "engine/method.h"
 #include "util/status.h"
@@ -13,6 +15,8 @@ namespace himag {
 std::span<const Method* const> Methods() {
   static const Method* const methods[] = {
       &HimagMethod(),
+      &AqcmMethod(),
+      &KscMethod(),
       &LambdaCcMethod(),
   };
   return methods;

@@ -145,12 +145,7 @@ std::vector<PlainCluster> ClustersOfPartitions(
   const size_t nodes = levels[0].size();
   std::vector<uint32_t> finest(nodes, kNone);  // Each node's cluster so far.
   for (uint32_t level = 0; level < levels.size(); ++level) {
-    std::vector<std::vector<uint32_t>> groups(nodes);
-    for (uint32_t node = 0; node < nodes; ++node) {
-      const uint32_t label = levels[level][node];
-      if (label != kNone) groups[label].push_back(node);
-    }
-    for (std::vector<uint32_t>& members : groups) {
+    for (std::vector<uint32_t>& members : GroupMembers(levels[level])) {
       if (members.size() < 2) continue;
       uint32_t index = finest[members[0]];
       if (index == kNone || clusters[index].members.size() > members.size()) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/hierarchy.h"
+#include "engine/scores/partition.h"
 
 namespace himag {
 
@@ -33,9 +34,6 @@ struct PlainCluster {
 // ancestors. For all others it is among `extra_rows`.
 Hierarchy Nest(std::span<const PlainCluster> clusters,
                std::span<const double> strengths);
-
-// A label for each node, below the number of nodes, or kNone.
-using Partition = std::vector<uint32_t>;
 
 // The clusters of `levels`, each of which refines the one before. Nodes that
 // are alone are left out, and a group that spans levels is one cluster. Those
