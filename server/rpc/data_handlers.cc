@@ -29,6 +29,16 @@ absl::Status CommitBatch(const Call& call, const Batch& batch,
   return absl::OkStatus();
 }
 
+// Another upload may have been first.
+absl::Status CreateWithDefaults(const Call& call, std::string_view name) {
+  ASSIGN_OR_RETURN(const Name parts, ParseName(name, kGraphPattern));
+  v1::CreateGraphRequest request;
+  request.set_graph_id(std::string(parts.graph));
+  v1::Graph created;
+  const absl::Status status = CreateGraph(call, request, created);
+  return absl::IsAlreadyExists(status) ? absl::OkStatus() : status;
+}
+
 // Gives each message of a stream to `add`, which fills `batch`, and commits
 // that.
 template <typename Request, typename Add>
@@ -38,7 +48,13 @@ absl::Status Upload(const Call& call, Receiver<Request> receive,
   ASSIGN_OR_RETURN(bool received, receive(request));
   const std::string name = request.graph();
   const std::string request_id = request.request_id();
-  ASSIGN_OR_RETURN(const Target target, call.Find(name, kGraphPattern));
+  // Access is checked before existence, so NOT_FOUND is only told to those who
+  // may create the graph.
+  absl::StatusOr<Target> target = call.Find(name, kGraphPattern);
+  const bool create =
+      request.create_graph() && absl::IsNotFound(target.status());
+  if (!create) RETURN_IF_ERROR(target.status());
+  RETURN_IF_ERROR(CheckLength("request_id", request_id, call.limits()));
   bool committed = false;
   while (received) {
     if (committed)
@@ -56,7 +72,11 @@ absl::Status Upload(const Call& call, Receiver<Request> receive,
         "the stream ended without commit set in its last message, so nothing "
         "was stored");
   }
-  return CommitBatch(call, batch, request_id, *target.graph, response);
+  if (create) {
+    RETURN_IF_ERROR(CreateWithDefaults(call, name));
+    ASSIGN_OR_RETURN(target, call.Find(name, kGraphPattern));
+  }
+  return CommitBatch(call, batch, request_id, *target->graph, response);
 }
 
 // Cuts edges between nodes into the messages of ReadEdges.
