@@ -16,6 +16,17 @@ GroupMembers::GroupMembers(const TwinGroups& groups, uint32_t node_limit)
   }
 }
 
+EdgeList GroupMembers::Expand(std::span<const Edge> edges) const {
+  EdgeList pairs;
+  for (const Edge& edge : edges) {
+    ForEachPair(edge, [&](const Edge& pair) {
+      pairs.push_back(pair);
+      return true;
+    });
+  }
+  return pairs;
+}
+
 EdgeList SortByRank(std::span<const Edge> edges,
                     std::span<const uint32_t> ranks) {
   std::vector<size_t> begins(ranks.size() + 1);

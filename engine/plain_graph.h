@@ -30,6 +30,9 @@ class GroupMembers {
     return true;
   }
 
+  // An edge for each pair of nodes that `edges` join.
+  EdgeList Expand(std::span<const Edge> edges) const;
+
  private:
   std::vector<uint32_t> begins_;
   std::vector<uint32_t> nodes_;

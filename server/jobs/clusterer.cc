@@ -203,15 +203,7 @@ absl::StatusOr<EdgeList> Clusterer::PlainEdges() {
   if (!links_) return SortByRank(given_edges_, input_.ranks);
   ASSIGN_OR_RETURN(const EdgeList grouped, links_->TakeAllEdges());
   const GroupMembers members(links_->linker().groups(), nodes_.node_limit());
-  EdgeList pairs;
-  pairs.reserve(snapshot_.edge_count());
-  for (const Edge& edge : grouped) {
-    members.ForEachPair(edge, [&](const Edge& pair) {
-      pairs.push_back(pair);
-      return true;
-    });
-  }
-  return SortByRank(pairs, input_.ranks);
+  return SortByRank(members.Expand(grouped), input_.ranks);
 }
 
 absl::StatusOr<Hierarchy> Clusterer::RunOnPlainGraph(const Method& method) {

@@ -1,0 +1,10 @@
+# Each folder but support/ makes programs named bench_*, which scripts/bench runs.
+
+add_subdirectory(support)
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list ${lists})
+  get_filename_component(folder ${list} DIRECTORY)
+  if(NOT folder MATCHES "/support$")
+    add_subdirectory(${folder})
+  endif()
+endforeach()
