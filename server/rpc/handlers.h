@@ -73,6 +73,7 @@ Unary<v1::MatchPostRequest, v1::MatchPostResponse> MatchPost;
 // hierarchy_handlers.cc
 Unary<v1::ListLevelsRequest, v1::ListLevelsResponse> ListLevels;
 Unary<v1::GetColumnRequest, v1::Column> GetColumn;
+Unary<v1::GetPictureRequest, v1::Picture> GetPicture;
 Unary<v1::ListRowsRequest, v1::ListRowsResponse> ListRows;
 ServerStream<v1::ReadTreeRequest, v1::ReadTreeResponse> ReadTree;
 

@@ -1,5 +1,6 @@
 // The HMA matrix and the tree.
 
+#include "engine/outline.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
 
@@ -43,6 +44,19 @@ uint32_t ClusterOf(const SnapshotView& view, RowRange rows, double threshold,
                                                                        : kNone;
   }
   return index;
+}
+
+// The rows that a request asks for, as far as there are any.
+absl::StatusOr<RowRange> WindowOf(int64_t begin_row, int64_t end_row,
+                                  const Hierarchy& hierarchy) {
+  if (begin_row < 0 || (end_row != 0 && end_row < begin_row)) {
+    return InvalidArgument("begin_row {} and end_row {} are not a range",
+                           begin_row, end_row);
+  }
+  const auto rows = static_cast<int64_t>(hierarchy.nodes.size());
+  const int64_t end = end_row == 0 ? rows : std::min(rows, end_row);
+  return RowRange{static_cast<uint32_t>(std::min(end, begin_row)),
+                  static_cast<uint32_t>(end)};
 }
 
 }  // namespace
@@ -94,25 +108,54 @@ absl::Status GetColumn(const Call& call, const v1::GetColumnRequest& request,
   return absl::OkStatus();
 }
 
+absl::Status GetPicture(const Call& call, const v1::GetPictureRequest& request,
+                        v1::Picture& response) {
+  constexpr int kDefaultResolution = 1000;
+  if (request.resolution() < 0) {
+    return InvalidArgument("resolution is {}, but cannot be negative",
+                           request.resolution());
+  }
+  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  const Hierarchy& hierarchy = target.view->hierarchy();
+  ASSIGN_OR_RETURN(const RowRange window,
+                   WindowOf(request.begin_row(), request.end_row(), hierarchy));
+  const RowSample sample(window, request.resolution() == 0
+                                     ? kDefaultResolution
+                                     : std::min(request.resolution(),
+                                                call.limits().max_page_size));
+  for (uint32_t index = 0; index < hierarchy.clusters.size(); ++index) {
+    const std::vector<OutlineStep> steps = Outline(hierarchy, index, sample);
+    if (steps.empty()) continue;
+    const Cluster& cluster = hierarchy.clusters[index];
+    v1::Picture::Shape& shape = *response.add_shapes();
+    shape.set_cluster_id(target.view->IdOf(index));
+    shape.set_size(cluster.size());
+    shape.set_selected(cluster.selected);
+    shape.set_first_level(cluster.first_level);
+    for (const OutlineStep& step : steps) {
+      shape.add_last_levels(step.last_level);
+      shape.add_begin_rows(step.rows.begin);
+      shape.add_end_rows(step.rows.end);
+    }
+  }
+  response.set_row_step(sample.step());
+  response.set_snapshot(target.snapshot_name);
+  return absl::OkStatus();
+}
+
 absl::Status ListRows(const Call& call, const v1::ListRowsRequest& request,
                       v1::ListRowsResponse& response) {
-  if (request.begin_row() < 0 ||
-      (request.end_row() != 0 && request.end_row() < request.begin_row())) {
-    return InvalidArgument("begin_row {} and end_row {} are not a range",
-                           request.begin_row(), request.end_row());
-  }
   ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
   ASSIGN_OR_RETURN(
       const Target target,
       call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
-  const auto rows = static_cast<int64_t>(target.view->hierarchy().nodes.size());
-  const int64_t end =
-      request.end_row() == 0 ? rows : std::min(rows, request.end_row());
-  const int64_t begin = std::min(end, request.begin_row());
+  ASSIGN_OR_RETURN(const RowRange window,
+                   WindowOf(request.begin_row(), request.end_row(),
+                            target.view->hierarchy()));
   response.set_snapshot(target.snapshot_name);
   PostReader posts(*target.graph, target.view->nodes());
-  return page.Fill(end - begin, response, [&](size_t i) {
-    return FillMember(target, begin + i,
+  return page.Fill(window.size(), response, [&](size_t i) {
+    return FillMember(target, window.begin + i,
                       request.include_posts() ? &posts : nullptr,
                       *response.add_rows());
   });

@@ -53,6 +53,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   snapshots.Add("GetClusterHistory", rpc::GetClusterHistory);
   snapshots.Add("ListLevels", rpc::ListLevels);
   snapshots.Add("GetColumn", rpc::GetColumn);
+  snapshots.Add("GetPicture", rpc::GetPicture);
   snapshots.Add("ListRows", rpc::ListRows);
   snapshots.Add("ReadTree", rpc::ReadTree);
 
