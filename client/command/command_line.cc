@@ -101,6 +101,7 @@ absl::StatusOr<std::string> ParseText(const std::string& text) {
   const auto* bytes = reinterpret_cast<const uint8_t*>(text.data());
   for (size_t i = 0; i < text.size();) {
     UChar32 c = 0;
+    // NOLINTNEXTLINE(bugprone-inc-dec-in-conditions): within ICU's macro.
     U8_NEXT(bytes, i, text.size(), c);
     if (c < 0) return InvalidArgument("{} is not valid UTF-8", Quoted(text));
   }

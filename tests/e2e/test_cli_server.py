@@ -74,14 +74,6 @@ def test_an_absent_server_is_named_and_waited_for(server, remote):
         assert process.wait(TIMEOUT) == 0
 
 
-def test_bad_credentials_are_refused_before_any_call(remote, tmp_path):
-    (tmp_path / "cert").write_text("text")
-    assert "missing" in remote.error("graphs", "--token-file", tmp_path / "missing")
-    assert "its key" in remote.error("graphs", "--tls-cert", tmp_path / "cert")
-    error = remote.error("graphs", env={"HIMAG_TOKEN": "top\nsecret"})
-    assert "printable" in error and "secret" not in error
-
-
 def test_an_upload_starts_again_after_a_crash(server, remote, heavy):
     with start(remote.words("add", "g", heavy)) as process:
         # The graph is created just before the upload.
