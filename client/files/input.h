@@ -13,6 +13,9 @@
 
 namespace himag::files {
 
+// The most that JSON or XML may nest. It bounds all recursion over them.
+inline constexpr size_t kDeepestNesting = 64;
+
 class Source {
  public:
   virtual ~Source() = default;
