@@ -122,6 +122,16 @@ absl::Status EdgeWriter::AddNumber(int64_t line, std::string_view source,
     return FlushIfFull();
   }
   RETURN_IF_ERROR(reading_.ExpectWeights(line, weighted));
+  if (weighted) {
+    const double earlier =
+        numbers_.emplace(std::minmax(*from, *to), *number).first->second;
+    if (earlier != *number) {
+      return reading_.Reject(line,
+                             "the edge {} to {} has two weights, {} and {}; "
+                             "directions are not read",
+                             Quoted(source), Quoted(target), earlier, *number);
+    }
+  }
   block_->add_sources(*from);
   block_->add_targets(*to);
   ++edge_count_;
@@ -194,7 +204,9 @@ absl::Status EdgeWriter::Flush() {
   if (block_->nodes().empty()) return absl::OkStatus();
   RETURN_IF_ERROR(reading_.Emit(*block_));
   block_->Clear();
-  indexes_.erase(indexes_.begin(), indexes_.end());  // Keeps its capacity.
+  // Unlike clear(), this keeps their capacity.
+  indexes_.erase(indexes_.begin(), indexes_.end());
+  numbers_.erase(numbers_.begin(), numbers_.end());
   id_bytes_ = 0;
   return absl::OkStatus();
 }

@@ -24,7 +24,8 @@ char DecimalMark(const ReadOptions& options, char shown = 0);
 // Why ParseNumber does not read `text` as a finite number.
 std::string FaultOfNumber(std::string_view text);
 
-// Sends one file's edges to the sink. Repeats are left to the server.
+// Sends one file's edges to the sink. Repeats are left to the server, but two
+// weights for an edge are caught here, with their line, if one block has both.
 class EdgeWriter {
  public:
   // In a matrix, a weight of 0 means that there is no edge.
@@ -62,6 +63,7 @@ class EdgeWriter {
 
   std::unique_ptr<v1::EdgeBlock> block_;
   absl::flat_hash_map<std::string, uint32_t> indexes_;  // In `block_`.
+  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, double> numbers_;
   size_t id_bytes_ = 0;
   std::string fault_;
 

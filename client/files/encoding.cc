@@ -67,13 +67,13 @@ bool IsWesternRun(std::string_view run, bool after_letter, bool before_letter) {
   // Apostrophes, dashes, dots, spaces and the letter œ.
   constexpr std::string_view kInWords =
       "\x85\x92\x95\x96\x97\x9C\xA0\xAD\xB4\xB7";
-  size_t letters = 0;
+  size_t signs = 0;
   for (const char byte : run) {
     if (Contains(kRare, {&byte, 1})) return false;
-    if (static_cast<unsigned char>(byte) >= 0xC0) {
-      ++letters;
-    } else if (after_letter && before_letter &&
-               !Contains(kInWords, {&byte, 1})) {
+    const auto code = static_cast<unsigned char>(byte);
+    signs += code > 0xA0;
+    if (code < 0xC0 && after_letter && before_letter &&
+        !Contains(kInWords, {&byte, 1})) {
       return false;
     }
   }
@@ -81,7 +81,7 @@ bool IsWesternRun(std::string_view run, bool after_letter, bool before_letter) {
   if (!before_letter && (run.back() == '\xC2' || run.back() == '\xC3')) {
     return false;
   }
-  return letters <= (after_letter || before_letter ? 3 : 1);
+  return signs <= (after_letter || before_letter ? 3 : 1);
 }
 
 bool IsWestern(std::string_view text, char before) {

@@ -119,6 +119,20 @@ bool NamesEdges(const Row& row, const Names& names, Rows below) {
   return ends || !below.empty();
 }
 
+// Whether `row`, whose few names may be chance, goes on from the rows `above`.
+bool ContinuesData(const Row& row, const Names& names, Rows above) {
+  if (names.count() > 2) return false;
+  size_t count = 0;
+  bool as_wide = false;
+  for (const Row& other : above) {
+    if (IsComment(other)) continue;
+    ++count;
+    as_wide |= other.width() >= row.width();
+    if (other.width() == row.width() && Recurs(row, {&other, 1})) return true;
+  }
+  return names.count() < 2 && (row.width() == 1 ? count > 2 : as_wide);
+}
+
 Content ContentOf(const Row& row, const Names& names, Rows below,
                   const ReadOptions& options) {
   const bool posts =
@@ -152,7 +166,9 @@ std::optional<Header> FindKnownHeader(Rows rows, const ReadOptions& options) {
     ++tried;
     const Names names(row, options);
     const Content content = ContentOf(row, names, below, options);
-    if (content == Content::kDetect) continue;
+    if (content == Content::kDetect ||
+        ContinuesData(row, names, rows.first(index)))
+      continue;
     const double fit = Fit(row, below);
     if (IsComment(row) && fit <= 0.5) continue;
     const int least = content == Content::kEdges ? 2 : 1;

@@ -223,7 +223,11 @@ char FindSeparator(std::string_view text, bool complete,
         FindKnownHeader(sample.rows(), options);
     double named = header ? header->score : 0;
     // Any sentence is a row of words, so blanks must fit almost every row.
-    if (separator == ' ' && named - std::floor(named) < 0.7) named = 0;
+    if (separator == ' ' && header &&
+        (named - std::floor(named) < 0.7 ||
+         (header->content == Content::kPosts && header->row > 0))) {
+      named = 0;
+    }
     const auto [width, usual] = UsualWidth(rows);
     // Rounded, so that a title which happens to fit does not decide.
     const double regular = width > 1 ? std::ceil(2.0 * usual / rows.size()) : 0;

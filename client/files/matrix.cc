@@ -33,6 +33,8 @@ bool HasHeight(Rows rows, size_t size, const Sample& sample) {
 bool HasLabelsOf(const Row& header, Rows body, const Sample& sample) {
   // The corner may be missing.
   for (const size_t corner : {1, 0}) {
+    // The first row of any symmetric matrix is also its first column.
+    if (corner == 1 && IsNumber(header.cells[0])) continue;
     const size_t size = header.width() - corner;
     // A short list of edges could look so, but for its first cell.
     const size_t least = corner == 1 && !header.cells[0].empty() ? 3 : 2;

@@ -3,13 +3,12 @@
 #include <unicode/uchar.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <charconv>
 #include <cmath>
-#include <system_error>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "client/files/output_file.h"
 #include "client/files/text.h"
 #include "util/status.h"
 
@@ -20,13 +19,6 @@ constexpr size_t kBufferBytes = 64 << 10;
 constexpr size_t kMeasuredRows = 10'000;
 constexpr size_t kWidestColumn = 60;
 constexpr std::string_view kReplacement = "\uFFFD";
-
-// Includes the overrides that make a terminal show text in another order.
-bool IsControl(int32_t character) {
-  return character < 0x20 || (character >= 0x7F && character <= 0x9F) ||
-         (character >= 0x2028 && character <= 0x202E) ||
-         (character >= 0x2066 && character <= 0x2069);
-}
 
 // Appends `text`, but passes `"`, `\`, controls and invalid bytes (as a
 // negative number) to `special`.
@@ -262,11 +254,8 @@ RowPrinter& RowPrinter::Numbers(std::span<const double> values) {
 
 absl::Status RowPrinter::Finish() {
   if (format_ == Format::kTable) LayOutTable();
-  Flush();
-  if (std::fflush(out_) != 0 && error_ == 0) error_ = errno;
-  if (error_ == 0) return absl::OkStatus();
-  return DataLoss("cannot write the output: {}",
-                  std::generic_category().message(error_));
+  Drain();
+  return Flush(out_);
 }
 
 void RowPrinter::BeginCell() { buffer_ += keys_[column_]; }
@@ -280,7 +269,7 @@ RowPrinter& RowPrinter::EndCell(bool numeric) {
     if (cells_.size() == kMeasuredRows * keys_.size()) LayOutTable();
   } else if (last) {
     buffer_ += format_ == Format::kJsonl ? "}\n" : "\n";
-    if (buffer_.size() >= kBufferBytes) Flush();
+    if (buffer_.size() >= kBufferBytes) Drain();
   }
   column_ = last ? 0 : column_ + 1;
   return *this;
@@ -308,14 +297,11 @@ void RowPrinter::LayOutTable() {
     }
   }
   cells_.clear();
-  Flush();
+  Drain();
 }
 
-void RowPrinter::Flush() {
-  if (error_ == 0 &&
-      std::fwrite(buffer_.data(), 1, buffer_.size(), out_) != buffer_.size()) {
-    error_ = errno;
-  }
+void RowPrinter::Drain() {
+  Write(buffer_, out_);
   buffer_.clear();
 }
 

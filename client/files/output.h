@@ -63,14 +63,13 @@ class RowPrinter {
   void BeginCell();
   RowPrinter& EndCell(bool numeric = false);
   void LayOutTable();
-  void Flush();
+  void Drain();
 
   Format format_;
   std::vector<std::string> keys_;  // In JSON, what precedes each value.
   std::FILE* out_;
   std::string buffer_;
   size_t column_ = 0;
-  int error_ = 0;  // The errno of the first write that failed.
 
   // A table's cells that are not laid out yet, row after row.
   std::vector<std::string> cells_;

@@ -22,6 +22,13 @@ inline bool Contains(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
 }
 
+// Includes the overrides that make a terminal show text in another order.
+inline bool IsControl(int32_t character) {
+  return character < 0x20 || (character >= 0x7F && character <= 0x9F) ||
+         (character >= 0x2028 && character <= 0x202E) ||
+         (character >= 0x2066 && character <= 0x2069);
+}
+
 // Whether `text` is one digit or more, and nothing else.
 bool IsDigits(std::string_view text);
 
