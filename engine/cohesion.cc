@@ -10,47 +10,6 @@
 namespace himag {
 namespace {
 
-// The cohesion of a growing set of posts.
-class TagCounter {
- public:
-  explicit TagCounter(const Similarity& similarity)
-      : similarity_(similarity), counts_(similarity.tag_count()) {}
-
-  void Add(std::span<const uint32_t> tags) {
-    uint64_t shared = 0;
-    uint64_t size = 0;
-    for (const uint32_t tag : tags) {
-      const uint64_t weight = similarity_.WeightOf(tag);
-      shared += weight * counts_[tag]++;
-      size += weight;
-    }
-    shared_ += static_cast<double>(shared);
-    size_ += static_cast<double>(size);
-    added_.push_back(tags);
-  }
-
-  double Cohesion() const {
-    const auto posts = static_cast<double>(added_.size());
-    return similarity_.FromSizes(shared_ / (posts * (posts - 1) / 2),
-                                 2 * size_ / posts);
-  }
-
-  void Clear() {
-    for (const std::span<const uint32_t> tags : added_) {
-      for (const uint32_t tag : tags) counts_[tag] = 0;
-    }
-    added_.clear();
-    shared_ = size_ = 0;
-  }
-
- private:
-  const Similarity& similarity_;
-  std::vector<uint32_t> counts_;
-  std::vector<std::span<const uint32_t>> added_;
-  double shared_ = 0;  // Summed over all pairs.
-  double size_ = 0;    // Summed over all posts.
-};
-
 // Each cluster's largest child, or kNone. Those that overlap others have none,
 // and are none.
 std::vector<uint32_t> LargestChildren(std::span<const Cluster> clusters) {

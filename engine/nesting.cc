@@ -145,7 +145,7 @@ std::vector<PlainCluster> ClustersOfPartitions(
   const size_t nodes = levels[0].size();
   std::vector<uint32_t> finest(nodes, kNone);  // Each node's cluster so far.
   for (uint32_t level = 0; level < levels.size(); ++level) {
-    for (std::vector<uint32_t>& members : GroupMembers(levels[level])) {
+    for (std::vector<uint32_t>& members : MembersOfGroups(levels[level])) {
       if (members.size() < 2) continue;
       uint32_t index = finest[members[0]];
       if (index == kNone || clusters[index].members.size() > members.size()) {

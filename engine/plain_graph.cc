@@ -27,6 +27,13 @@ EdgeList GroupMembers::Expand(std::span<const Edge> edges) const {
   return pairs;
 }
 
+void WeighByTags(const NodeLog& nodes, const Similarity& similarity,
+                 std::span<Edge> edges) {
+  for (auto& [a, b, weight] : edges) {
+    weight = (1 + similarity.Between(nodes.TagsOf(a), nodes.TagsOf(b))) / 2;
+  }
+}
+
 EdgeList SortByRank(std::span<const Edge> edges,
                     std::span<const uint32_t> ranks) {
   std::vector<size_t> begins(ranks.size() + 1);

@@ -38,6 +38,11 @@ class GroupMembers {
   std::vector<uint32_t> nodes_;
 };
 
+// Weighs each of `edges`, which join nodes, by the mean of 1 and the similarity
+// of its ends.
+void WeighByTags(const NodeLog& nodes, const Similarity& similarity,
+                 std::span<Edge> edges);
+
 // Returns `edges` with each node replaced by its rank, and sorted, with a < b.
 EdgeList SortByRank(std::span<const Edge> edges,
                     std::span<const uint32_t> ranks);

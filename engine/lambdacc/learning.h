@@ -17,10 +17,10 @@ struct LearningOptions {
   // If set, only the fitness at this λ is computed.
   std::optional<double> lambda;
   // The budgets of the linear program: for the simplex method at each λ, about
-  // a second, and for the primal-dual method in all, about a minute. With
+  // a second, and for the primal-dual method in all, about two minutes. With
   // none of the latter, the result is heuristic.
   uint64_t simplex_steps = 100'000'000;
-  uint64_t primal_dual_steps = 30'000'000'000;
+  uint64_t primal_dual_steps = 40'000'000'000;
 };
 
 struct LearntLambda {

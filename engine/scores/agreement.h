@@ -77,6 +77,7 @@ class MustLinks {
 
   uint32_t nodes() const { return nodes_; }
   uint64_t count() const { return count_; }
+  const Partition& classes() const { return classes_; }  // Empty for pairs.
 
   // One for each group of `clusters`, which has an entry for each node.
   std::vector<Tally> Tallies(std::span<const uint32_t> clusters) const;

@@ -12,7 +12,7 @@ std::vector<uint32_t> GroupSizes(std::span<const uint32_t> partition) {
   return sizes;
 }
 
-std::vector<std::vector<uint32_t>> GroupMembers(
+std::vector<std::vector<uint32_t>> MembersOfGroups(
     std::span<const uint32_t> partition) {
   std::vector<std::vector<uint32_t>> members(GroupSizes(partition).size());
   for (uint32_t node = 0; node < partition.size(); ++node) {

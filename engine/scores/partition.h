@@ -20,7 +20,7 @@ using Partition = std::vector<uint32_t>;
 std::vector<uint32_t> GroupSizes(std::span<const uint32_t> partition);
 
 // The members of each group, ascending.
-std::vector<std::vector<uint32_t>> GroupMembers(
+std::vector<std::vector<uint32_t>> MembersOfGroups(
     std::span<const uint32_t> partition);
 
 // Numbers the groups from 0 in the order of their first nodes, with a group of

@@ -15,7 +15,7 @@ Partition Prune(Partition clusters, std::span<const double> merits,
   // A node's place is the middle of its slice of its cluster, from 0 to 1.
   // Keeping the lowest places apportions `keep` as Sainte-Laguë's method does.
   std::vector<std::pair<double, uint32_t>> places;
-  for (std::vector<uint32_t>& members : GroupMembers(clusters)) {
+  for (std::vector<uint32_t>& members : MembersOfGroups(clusters)) {
     std::stable_sort(
         members.begin(), members.end(),
         [&](uint32_t a, uint32_t b) { return merits[a] > merits[b]; });

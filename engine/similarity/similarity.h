@@ -13,6 +13,10 @@
 
 namespace himag {
 
+// Where tag weights come from: see tag_weights.h. The numbers are those of the
+// API and of the store.
+enum class TagWeighting { kEqual, kGiven, kRarity, kSpecificity };
+
 struct SimilaritySettings {
   static constexpr double kMostTagWeight = 1000;
 
@@ -22,6 +26,8 @@ struct SimilaritySettings {
   // By normalised tag. Weights lie in [0, kMostTagWeight].
   std::map<std::string, double, std::less<>> tag_weights;
   double default_tag_weight = 1;
+  TagWeighting tag_weighting = TagWeighting::kEqual;
+  bool tag_weights_pending = false;  // They are yet to be computed.
 
   bool operator==(const SimilaritySettings&) const = default;
 };
