@@ -58,6 +58,8 @@ absl::StatusOr<SimilaritySettings> GraphStore::GetSimilarity(
                                       record.tag_weights(i));
   }
   settings.default_tag_weight = record.default_tag_weight();
+  settings.tag_weighting = static_cast<TagWeighting>(record.tag_weighting());
+  settings.tag_weights_pending = record.tag_weights_pending();
   return settings;
 }
 
@@ -74,6 +76,8 @@ void GraphStore::PutSimilarity(uint64_t version,
     record.add_tag_weights(weight);
   }
   record.set_default_tag_weight(settings.default_tag_weight);
+  record.set_tag_weighting(static_cast<uint32_t>(settings.tag_weighting));
+  record.set_tag_weights_pending(settings.tag_weights_pending);
   transaction.Put(Table(kSimilarities) / version, record.SerializeAsString());
 }
 

@@ -30,6 +30,7 @@ enum class GraphTable : char {
   kLinkEdges = 'k',     // Edges stored before it. An edge block.
   kClusterings = 'c',   // Id. ClusteringRecord.
   kResults = 'r',       // The clustering's number, then a ResultTable.
+  kLabelSets = 'a',     // Id. Classes or must-links.
   kJobs = 'j',          // Number. JobRecord.
 };
 

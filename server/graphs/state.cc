@@ -23,6 +23,22 @@ Parameters ParametersOf(const storage::Recipe& recipe) {
   return {recipe.parameters().begin(), recipe.parameters().end()};
 }
 
+Selection SelectionOf(const storage::Recipe& recipe) {
+  if (!recipe.has_selection()) return {};
+  const storage::SelectionRecord& record = recipe.selection();
+  return {static_cast<Selection::Rule>(record.rule()), record.max_size(),
+          record.min_cohesion(), record.coverage()};
+}
+
+void SetSelectionOf(storage::Recipe& recipe, const Selection& selection) {
+  if (selection == Selection()) return recipe.clear_selection();
+  storage::SelectionRecord& record = *recipe.mutable_selection();
+  record.set_rule(selection.rule);
+  record.set_max_size(selection.max_size);
+  record.set_min_cohesion(selection.min_cohesion);
+  record.set_coverage(selection.coverage);
+}
+
 bool SameRecipe(const storage::Recipe& a, const storage::Recipe& b) {
   return google::protobuf::util::MessageDifferencer::Equals(a, b);
 }

@@ -15,6 +15,7 @@
 #include "engine/edge_log.h"
 #include "engine/method.h"
 #include "engine/node_log.h"
+#include "engine/selection.h"
 #include "engine/similarity/similarity.h"
 #include "storage/records.pb.h"
 
@@ -29,6 +30,8 @@ int64_t Now();
 storage::Recipe MakeRecipe(std::string_view method,
                            const Parameters& parameters);
 Parameters ParametersOf(const storage::Recipe& recipe);
+Selection SelectionOf(const storage::Recipe& recipe);
+void SetSelectionOf(storage::Recipe& recipe, const Selection& selection);
 bool SameRecipe(const storage::Recipe& a, const storage::Recipe& b);
 
 struct ClusteringState {

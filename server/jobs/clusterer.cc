@@ -67,11 +67,7 @@ void Clusterer::FindGivenEdges() {
   if (graph_.kind() != GraphRecord::TAGGED_EDGES) return;
   const Similarity similarity(*input_.pinned.state->similarity, nodes_.tags());
   EdgeList weighted(given_edges_.begin(), given_edges_.end());
-  for (Edge& edge : weighted) {
-    edge.weight =
-        (1 + similarity.Between(nodes_.TagsOf(edge.a), nodes_.TagsOf(edge.b))) /
-        2;
-  }
+  WeighByTags(nodes_, similarity, weighted);
   given_edges_ = given_buffer_ = std::move(weighted);
 }
 

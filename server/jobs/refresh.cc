@@ -1,6 +1,7 @@
 #include "server/jobs/refresh.h"
 
 #include "engine/lineage.h"
+#include "server/graphs/weighing.h"
 #include "server/jobs/clusterer.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -35,6 +36,8 @@ void FinishRecord(const Hierarchy& hierarchy, storage::SnapshotRecord& record) {
   for (const Cluster& cluster : hierarchy.clusters) {
     if (!cluster.selected) continue;
     record.set_selected_cluster_count(record.selected_cluster_count() + 1);
+    record.set_largest_selected_size(
+        std::max(record.largest_selected_size(), cluster.size()));
     cluster.ForEachRow([&](uint32_t row) { selected[row] = true; });
   }
   record.set_selected_node_count(
@@ -89,6 +92,7 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
 
   RETURN_IF_ERROR(context.Progress("tracing clusters", 0));
   clusterer.SetCohesion(parts.hierarchy);
+  Select(SelectionOf(parts.record.recipe()), nodes.size(), parts.hierarchy);
   parts.lineage = TraceLineage(before->hierarchy(), before->lineage(),
                                parts.hierarchy, ranks);
   outcome.work.set_changed_births(CountChangedBirths(*before, parts.hierarchy));
@@ -136,7 +140,7 @@ absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
                      RefreshFinisher finish) {
   return graph.Work([&](Workspace& workspace) {
     RETURN_IF_ERROR(context.Progress("loading the graph", 0));
-    ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
+    ASSIGN_OR_RETURN(const PinnedGraph pinned, PinWithTagWeights(graph));
     ASSIGN_OR_RETURN(const ClusteringState* clustering,
                      pinned.state->FindClustering(clustering_id));
     if (!rebuild && !clustering->IsStale(pinned.state->record)) {

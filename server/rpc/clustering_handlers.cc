@@ -1,6 +1,7 @@
 // Clusterings and their settings.
 
 #include "server/rpc/handlers.h"
+#include "server/rpc/quality_settings.h"
 
 namespace himag::rpc {
 namespace {
@@ -15,6 +16,7 @@ void FillClustering(const GraphState& graph, const ClusteringState& clustering,
   out.set_name(ClusteringName(graph.record.id(), record.id()));
   out.set_method(record.recipe().method());
   *out.mutable_parameters() = record.recipe().parameters();
+  FillSelection(record.recipe(), *out.mutable_selection());
   out.set_snapshot_limit(record.snapshot_limit());
   if (!clustering.snapshots.empty()) {
     out.set_latest_snapshot(SnapshotName(graph.record.id(), record.id(),
@@ -56,6 +58,9 @@ absl::Status Set(const std::vector<std::string>& paths,
           spec == method->parameters().end() ? 0 : spec->default_value;
       if (given.parameters().contains(key))
         parameters[key] = given.parameters().at(key);
+    } else if (path.starts_with("selection")) {
+      RETURN_IF_ERROR(
+          SetSelection(path, given.selection(), *record.mutable_recipe()));
     } else if (path != "method") {
       return InvalidArgument(
           "update_mask has {}, which is not a setting of a clustering",
@@ -64,7 +69,9 @@ absl::Status Set(const std::vector<std::string>& paths,
   }
   ASSIGN_OR_RETURN(parameters,
                    CompleteParameters(*method, std::move(parameters)));
+  const Selection selection = SelectionOf(record.recipe());
   *record.mutable_recipe() = MakeRecipe(name, parameters);
+  SetSelectionOf(*record.mutable_recipe(), selection);
   return absl::OkStatus();
 }
 
@@ -75,6 +82,10 @@ std::vector<std::string> PathsSet(const v1::Clustering& given) {
   if (given.snapshot_limit() != 0) paths.emplace_back("snapshot_limit");
   for (const auto& [key, value] : given.parameters())
     paths.push_back(std::string(kParameterPrefix) + key);
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  v1::Selection::GetReflection()->ListFields(given.selection(), &fields);
+  for (const auto* field : fields)
+    paths.push_back("selection." + field->name());
   return paths;
 }
 

@@ -4,8 +4,10 @@
 
 #include "engine/hashtags.h"
 #include "server/graphs/batch.h"
+#include "server/graphs/weighing.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
+#include "server/rpc/quality_settings.h"
 
 namespace himag::rpc {
 namespace {
@@ -26,6 +28,7 @@ void FillGraph(const GraphState& state, v1::Graph& out) {
   similarity.set_regularizer(state.similarity->regularizer);
   for (const std::string& tag : state.similarity->ignored_tags)
     similarity.add_ignored_tags(tag);
+  FillTagWeights(*state.similarity, *similarity.mutable_tag_weights());
   if (record.retention() > 0)
     SetDuration(record.retention(), *out.mutable_retention());
   if (record.auto_refresh_delay() > 0) {
@@ -101,6 +104,8 @@ absl::Status Set(std::string_view path, const v1::Graph& given,
     }
   } else if (path == "similarity.ignored_tags") {
     return SetIgnoredTags(similarity, settings);
+  } else if (path == "similarity.tag_weights") {
+    return SetTagWeights(similarity.tag_weights(), settings);
   } else {
     return InvalidArgument(
         "update_mask has {}, which is not a setting of a graph", Quoted(path));
@@ -178,14 +183,7 @@ absl::Status UpdateGraph(const Call& call,
     SimilaritySettings settings = *edit.state.similarity;
     for (const std::string& path : paths)
       RETURN_IF_ERROR(Set(path, request.graph(), record, settings));
-    if (settings != *edit.state.similarity) {
-      record.set_similarity_version(record.similarity_version() + 1);
-      edit.store().PutSimilarity(record.similarity_version(), settings,
-                                 edit.transaction);
-      edit.state.similarity =
-          std::make_shared<SimilaritySettings>(std::move(settings));
-      edit.state.RaiseVersion();
-    }
+    SetSimilarity(std::move(settings), edit);
     if (record.retention() != old_retention)
       RETURN_IF_ERROR(ApplyRetention(edit));
     FillGraph(edit.state, response);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/description.h"
+#include "server/rpc/quality_settings.h"
 #include "storage/graph_codec.h"
 #include "storage/result_store.h"
 
@@ -64,6 +65,7 @@ void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
   out.set_cluster_count(record.cluster_count());
   out.set_selected_cluster_count(record.selected_cluster_count());
   out.set_selected_node_count(record.selected_node_count());
+  FillWarnings(record, out);
 }
 
 void FillCluster(const Target& target, uint32_t cluster, v1::Cluster& out) {

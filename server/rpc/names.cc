@@ -24,6 +24,7 @@ bool ParseSegment(std::string_view segment, std::string_view pattern,
                   Name& name) {
   if (pattern == "{graph}") return !(name.graph = segment).empty();
   if (pattern == "{clustering}") return !(name.clustering = segment).empty();
+  if (pattern == "{label_set}") return !(name.label_set = segment).empty();
   if (pattern == "{snapshot}")
     return segment == "latest" || ParsePositive(segment, name.snapshot);
   if (pattern == "{cluster}") return ParsePositive(segment, name.cluster);

@@ -13,6 +13,8 @@ namespace himag {
 
 inline constexpr std::string_view kGraphPattern = "graphs/{graph}";
 inline constexpr std::string_view kJobPattern = "graphs/{graph}/jobs/{job}";
+inline constexpr std::string_view kLabelSetPattern =
+    "graphs/{graph}/labelSets/{label_set}";
 inline constexpr std::string_view kClusteringPattern =
     "graphs/{graph}/clusterings/{clustering}";
 inline constexpr std::string_view kSnapshotPattern =
@@ -28,6 +30,7 @@ struct Name {
   uint64_t snapshot = 0;  // 0 for `latest`.
   uint64_t cluster = 0;
   uint64_t job = 0;
+  std::string_view label_set;
 };
 
 absl::StatusOr<Name> ParseName(std::string_view text, std::string_view pattern);

@@ -3,6 +3,7 @@
 #include <grpcpp/server_builder.h>
 
 #include "server/rpc/handlers.h"
+#include "server/rpc/score_handlers.h"
 
 namespace himag {
 
@@ -56,6 +57,17 @@ std::list<ApiService> RegisterServices(Backend& backend,
   snapshots.Add("GetPicture", rpc::GetPicture);
   snapshots.Add("ListRows", rpc::ListRows);
   snapshots.Add("ReadTree", rpc::ReadTree);
+
+  ApiService& scores = services.emplace_back(backend, "himag.v1.ScoreService");
+  scores.Add("UploadLabelSet", rpc::UploadLabelSet);
+  scores.Add("ListLabelSets", rpc::ListLabelSets);
+  scores.Add("DeleteLabelSet", rpc::DeleteLabelSet);
+  scores.Add("GetPurities", rpc::GetPurities);
+  scores.Add("Evaluate", rpc::Evaluate);
+  scores.Add("Learn", rpc::Learn);
+  scores.Add("FindLocalCluster", rpc::FindLocalCluster);
+  scores.Add("ReadTagWeights", rpc::ReadTagWeights);
+  scores.Add("ResetTagWeights", rpc::ResetTagWeights);
 
   for (ApiService& service : services) builder.RegisterService(&service);
   builder.SetMaxReceiveMessageSize(backend.limits().max_message_bytes);
