@@ -18,6 +18,9 @@ namespace himag {
 namespace ksc {
 namespace {
 
+constexpr double kGreatestDistance = 2;
+constexpr size_t kLeastSample = 50;
+
 template <int kLeast, int kMost>
 bool IsWhole(double value) {
   return value >= kLeast && value <= kMost && value == std::floor(value);
@@ -32,7 +35,7 @@ constexpr ParameterSpec kParameters[] = {
      0.15, "above 0 and at most 0.5",
      [](double value) { return value > 0 && value <= 0.5; }},
     {"max_sample", "The most nodes in each of those two samples.", 10'000,
-     "a whole number from 2 to 100000", IsWhole<2, 100'000>},
+     "a whole number from 50 to 100000", IsWhole<kLeastSample, 100'000>},
     {"first_threshold",
      "The cosine distance within which nodes form the finest level.", 0.15,
      "above 0 and below 1",
@@ -46,7 +49,8 @@ constexpr ParameterSpec kParameters[] = {
 size_t SampleSize(size_t vertices, const Parameters& values) {
   const double share =
       std::ceil(values.at("sample_fraction") * static_cast<double>(vertices));
-  return static_cast<size_t>(std::min(share, values.at("max_sample")));
+  return std::clamp(static_cast<size_t>(share), kLeastSample,
+                    static_cast<size_t>(values.at("max_sample")));
 }
 
 // Trains `model`, all but its merges. `order` is from ByDegree().
@@ -55,8 +59,11 @@ absl::StatusOr<Projections> TrainAndProject(const Adjacency& graph,
                                             const Parameters& values,
                                             Model& model,
                                             const Context& context) {
+  // A graph that is too small for two samples serves as both.
+  const bool sampled = order.size() > 2 * kLeastSample;
   const size_t size = SampleSize(order.size(), values);
-  const std::vector<uint32_t> training = Furs(graph, order, size);
+  const std::vector<uint32_t> training =
+      sampled ? Furs(graph, order, size) : order;
   ASSIGN_OR_RETURN(
       model.kernel,
       Train(graph, training, static_cast<uint32_t>(values.at("eigenvectors")),
@@ -65,12 +72,17 @@ absl::StatusOr<Projections> TrainAndProject(const Adjacency& graph,
                    Project(graph, model.kernel, context));
 
   std::vector<uint8_t> eligible = projections.placed;
-  for (const uint32_t vertex : training) eligible[vertex] = 0;
+  if (sampled) {
+    for (const uint32_t vertex : training) eligible[vertex] = 0;
+  }
   std::erase_if(order, [&](uint32_t vertex) { return eligible[vertex] == 0; });
-  ASSIGN_OR_RETURN(
-      const std::vector<double> thresholds,
-      FindThresholds(projections.vectors.Gather(Furs(graph, order, size)),
-                     values.at("first_threshold"), context));
+  const std::vector<uint32_t> validation =
+      sampled ? Furs(graph, order, size) : order;
+  ASSIGN_OR_RETURN(std::vector<double> thresholds,
+                   FindThresholds(projections.vectors.Gather(validation),
+                                  values.at("first_threshold"), context));
+  // The sample may be one cluster before the whole graph is.
+  thresholds.push_back(kGreatestDistance);
   model.thresholds = FillGaps(thresholds, values.at("max_step"));
   return projections;
 }

@@ -84,6 +84,22 @@ TEST(KscTest, OddGraphsAreOrdinaryInput) {
   }
 }
 
+TEST(KscTest, FindsTheCliquesOfATinyGraph) {
+  for (const bool bridged : {false, true}) {
+    for (uint32_t size = 3; size < 10; ++size) {
+      PlainGraph graph;
+      graph.AddClique(size);
+      graph.AddClique(size + 2);
+      if (bridged) graph.Link(0, size);
+      Partition expected(graph.size, 1);
+      std::fill_n(expected.begin(), size, 0);
+      Partition found = SelectedPartition(Ksc(graph).hierarchy, graph.size);
+      Renumber(found);
+      EXPECT_EQ(found, expected) << size << " " << bridged;
+    }
+  }
+}
+
 TEST(KscTest, SmallComponentsDoNotCrowdOutALargeOne) {
   PlainGraph graph = PlantedGraph(800, 5, 0.06, 0.001, 1);
   for (int i = 0; i < 120; ++i) graph.AddClique(12);
