@@ -13,6 +13,7 @@ void AddJobCommands(CommandLine& line);
 void AddClusterCommands(CommandLine& line);
 void AddExportCommands(CommandLine& line);
 void AddWeekCommands(CommandLine& line);
+void AddScoreCommands(CommandLine& line);
 
 }  // namespace himag::command
 

@@ -45,6 +45,8 @@ int Main(int argc, char** argv) {
   AddExportCommands(line);
   line.Section("From week to week");
   AddWeekCommands(line);
+  line.Section("Labels and tuning");
+  AddScoreCommands(line);
 
   const absl::StatusOr<Command*> command = line.Parse(argc, argv);
   if (!command.ok()) {

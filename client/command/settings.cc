@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "client/command/quality_settings.h"
+
 namespace himag::command {
 namespace {
 
@@ -34,6 +36,7 @@ void SetDuration(absl::Duration duration, google::protobuf::Duration& field) {
 Settings::Settings(const Flags& flags) {
   AddMethodFlags(flags.Under("Method (`himag methods` has the defaults)"));
   AddSimilarityFlags(flags.Under("Similarity of posts"));
+  AddQualityFlags(flags, graph_, clustering_);
   AddUpkeepFlags(flags.Under("Upkeep"));
 }
 

@@ -1,0 +1,45 @@
+// Reading two columns of a text table: labels, must-links or tag weights.
+
+#ifndef HIMAG_CLIENT_FILES_TWO_COLUMNS_H_
+#define HIMAG_CLIENT_FILES_TWO_COLUMNS_H_
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace himag::files {
+
+// How to find one column.
+struct ColumnChoice {
+  // The user's word: a header, or a position counted from 1. May be empty.
+  std::string given;
+  // Otherwise one of these headers, which are in lower case, between single
+  // spaces, and the likeliest first.
+  std::string_view usual;
+  std::string_view advice;  // For when neither settles it.
+};
+
+struct TwoColumns {
+  struct Entry {
+    int64_t line;
+    std::string first;   // Never empty.
+    std::string second;  // May be.
+  };
+
+  std::string first_header;  // In lower case. Empty without a header.
+  std::vector<Entry> entries;
+};
+
+// Reads separated text, compressed or not and in any encoding, as ReadFiles()
+// does. The first row is a header if it names either column. A table of two
+// columns needs none. Errors name the file and the line.
+absl::StatusOr<TwoColumns> ReadTwoColumns(const std::string& path,
+                                          const ColumnChoice& first,
+                                          const ColumnChoice& second);
+
+}  // namespace himag::files
+
+#endif  // HIMAG_CLIENT_FILES_TWO_COLUMNS_H_
