@@ -1,0 +1,1 @@
+himag_program(bench_quality SOURCES *.cc LINK himag_bench z)
