@@ -145,6 +145,7 @@ class PostColumns final : public ColumnReader {
       if (time_ && index != time_ && KeyOf(column.name) == "time") {
         clock_ = index;
       }
+      if (KeyOf(column.name) == "timezone") zone_ = index;
     }
     for (const std::string& kept : options_.keep_columns) {
       if (std::ranges::find(meanings_, kept, &Meaning::attribute) ==
@@ -172,13 +173,16 @@ class PostColumns final : public ColumnReader {
     }
   }
 
-  // Joins a date and a time of day that stand in two columns.
+  // Joins a date, a time of day and an offset that have a column each.
   std::string_view TimeIn(const Row& row) {
     const std::string_view date = row.cells[*time_];
     const std::string_view clock = clock_ ? row.cell(*clock_) : "";
     if (clock.empty() || date.empty() || Contains(date, ":")) return date;
-    if (clock.find(':') <= 2)
-      return joined_ = fmt::format("{} {}", date, clock);
+    if (clock.find(':') <= 2) {
+      const std::string_view zone = zone_ ? row.cell(*zone_) : "";
+      const bool offset = zone.starts_with('+') || zone.starts_with('-');
+      return joined_ = fmt::format("{} {} {}", date, clock, offset ? zone : "");
+    }
     const std::optional<double> part = ParseNumber(clock, '.');
     if (date.size() == 5 && IsDigits(date) && part > 0 && part < 1) {
       return joined_ = fmt::format("{}", *ParseNumber(date, '.') + *part);
@@ -213,7 +217,7 @@ class PostColumns final : public ColumnReader {
     return posts_.Add(fields_);
   }
 
-  Index id_, caption_, time_, clock_, author_, url_;
+  Index id_, caption_, time_, clock_, zone_, author_, url_;
   std::vector<size_t> tags_, attributes_;
   PostWriter posts_{reading_};
   PostFields fields_;

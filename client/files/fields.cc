@@ -30,7 +30,8 @@ constexpr Names kNames[] = {
      "beschreibung descripción descrição texto texte testo tekst"},
     {kTags,
      "hashtags captionhashtags hashtag hashtagsname hashtagstext hashtagstag "
-     "hashtagnames hashtaglist entitieshashtagstag entitieshashtagstext "
+     "hashtagnames hashtaglist extendedtweetentitieshashtagstext "
+     "entitieshashtagstag entitieshashtagstext "
      "textextrahashtagname tags tagsname taglist",
      "tag"},
     {kTime,
@@ -43,7 +44,8 @@ constexpr Names kNames[] = {
      "date timestamp time datum fecha data dato"},
     {kAuthor,
      "ownerusername authorusername username userusername userscreenname "
-     "screenname userposted authoruniqueid authormetaname authorhandle "
+     "screenname userposted postedby authoruniqueid authormetaname "
+     "authorhandle "
      "accountusername accountacct accounthandle fromusername handle author",
      "user owner account creator influencer profile profilename authorname "
      "accountname ownername pagename channeltitle channel fromname autor "

@@ -77,7 +77,7 @@ bool NamesPosts(const Row& row, const Names& names, Rows below,
       names.Has(kCaption, kVagueRank) || names.Has(kTags, kVagueRank);
   if (row.width() == 1) {  // A title, or a header cut by the wrong separator.
     return sure &&
-           row.cells[0].find_first_of(",;|\t") == std::string_view::npos;
+           row.cells[0].find_first_of(",;|\t\":") == std::string_view::npos;
   }
   if (options.as == Content::kPosts || (sure && names.count() > 1) ||
       names.Has(kId, kVagueRank) || names.Has(kCaption, kFlagRank + 1) ||

@@ -110,7 +110,8 @@ absl::Status WriteLinkage(const Hma& hma, Format format, std::FILE* out) {
   const std::vector<double> gaps = GapsOf(hma);
   std::vector<int64_t> order(gaps.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](int64_t gap) { return gaps[gap]; });
+  std::ranges::sort(order, {},
+                    [&](int64_t gap) { return std::pair(gaps[gap], gap); });
 
   // Each group is a run of leaves, known at both of its ends.
   std::vector<int64_t> other_end(gaps.size() + 1);

@@ -97,6 +97,7 @@ std::optional<Json> AsRows(const Json& table) {
 // A number's ".0" is not part of an id. `digits` may come to hold the result.
 std::string_view IdOf(const Json& value, std::string& digits) {
   if (value.kind == Json::Kind::kNumber) {
+    if (!IsDigit(value.text.back())) return {};  // NaN or Infinity.
     if (auto whole = WholeNumber(value.text)) return digits = *std::move(whole);
   }
   return Trim(value.text);
@@ -232,6 +233,8 @@ class RecordReader {
                     .url = fields.Text(kUrl)};
     if (HasUsual(fields, kId)) {
       post.id = IdOf(*fields.best[kId].value, digits_[0]);
+    } else if (IsDigits(fields.object->key) && fields.object->key.size() > 8) {
+      post.id = fields.object->key;  // Shorter keys may be numbers of rows.
     } else if (seen_ranks_[kId]) {
       post.id = "";
     }

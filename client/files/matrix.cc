@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <string>
 #include <vector>
@@ -43,7 +44,9 @@ bool HasLabelsOf(const Row& header, Rows body, const Sample& sample) {
       const Row& row = body[index];
       same = row.cells[0] == header.cells[index + corner] &&
              row.width() <= size + 1 && (corner == 1 || row.width() > size) &&
-             std::all_of(row.cells.begin() + 1, row.cells.end(), IsEntry);
+             // One bad entry should be reported as that.
+             std::count_if(row.cells.begin() + 1, row.cells.end(),
+                           std::not_fn(IsEntry)) <= (size > 2 ? 1 : 0);
     }
     if (same) return true;
   }

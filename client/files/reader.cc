@@ -211,6 +211,10 @@ class FileReader {
     }
     const std::string_view format = FormatOf(path, text, reading_.options());
     if (format == "caption") return ReadCaptionFile(path, text, reading_);
+    if (Trim(text.window()).starts_with("```")) {
+      return reading_.Error(
+          1, "the text is in a Markdown code fence; remove the lines with ```");
+    }
     if (format == "json") return ReadJson(text, points_, reading_);
     if (format == "gml") return ReadGml(text, reading_);
     if (format == "graphml") return ReadGraphml(text, reading_);

@@ -154,8 +154,7 @@ bool IsComment(const Row& row) {
   const std::string_view first = row.cell(0);
   if (first.empty()) return false;
   if (first[0] != '#' && first[0] != '%') {
-    return first.starts_with("```") || first == "//" ||
-           first.starts_with("// ");
+    return first == "//" || first.starts_with("// ");
   }
   return first.size() == 1 || Contains(" \t#%", first.substr(1, 1));
 }
