@@ -1,29 +1,350 @@
-// The command that writes out a whole snapshot.
+// The command that writes out a snapshot or a graph for other tools.
 
+#include <algorithm>
+#include <optional>
+
+#include "absl/container/flat_hash_set.h"
 #include "client/command/commands.h"
 #include "client/command/results.h"
+#include "client/files/graphml.h"
+#include "client/files/hma.h"
+#include "client/files/output_file.h"
 
 namespace himag::command {
 namespace {
 
-class Export final : public Command {
+using files::Format;
+
+// What an export works with. Each kind is a function below, listed in kKinds.
+struct Export {
+  const Client& client;
+  Target target;  // Its snapshot has a number, so that all calls see one.
+  v1::Graph graph;
+  v1::Snapshot snapshot;
+  bool whole_tree = false;
+  std::string path;
+  Format format = Format::kJsonl;
+  std::FILE* out = nullptr;
+
+  bool has_posts() const {
+    return graph.kind() == v1::Graph::KIND_POSTS ||
+           graph.kind() == v1::Graph::KIND_TAGGED_EDGES;
+  }
+  bool is_stale() const { return graph.version() != snapshot.graph_version(); }
+};
+
+absl::Status ForEachPost(const Export& job,
+                         absl::FunctionRef<void(const v1::Post&)> visit) {
+  if (!job.has_posts()) return absl::OkStatus();
+  v1::ReadPostsRequest request;
+  request.set_graph(job.graph.name());
+  return job.client.Read(&Graphs::ReadPosts, request,
+                         [&](const v1::ReadPostsResponse& part) {
+                           for (const v1::Post& post : part.posts())
+                             visit(post);
+                           return absl::OkStatus();
+                         });
+}
+
+absl::Status ForEachBlock(const Export& job,
+                          absl::FunctionRef<void(const v1::EdgeBlock&)> visit) {
+  v1::ReadEdgesRequest request;
+  request.set_graph(job.graph.name());
+  return job.client.Read(&Graphs::ReadEdges, request,
+                         [&](const v1::ReadEdgesResponse& part) {
+                           visit(part.edges());
+                           return absl::OkStatus();
+                         });
+}
+
+// Leaves in `ids` those that the snapshot knows.
+absl::Status KeepKnown(const Export& job, std::vector<std::string>& ids) {
+  std::vector<std::string> known;
+  v1::LookupNodesRequest request;
+  request.set_snapshot(job.snapshot.name());
+  for (size_t i = 0; i < ids.size(); i += kIdsPerCall) {
+    request.mutable_ids()->Assign(
+        ids.begin() + i, ids.begin() + std::min(i + kIdsPerCall, ids.size()));
+    ASSIGN_OR_RETURN(const auto reply,
+                     job.client.Call(&Snapshots::LookupNodes, request));
+    for (const auto& node : reply.nodes()) {
+      if (node.found()) known.push_back(node.id());
+    }
+  }
+  ids = std::move(known);
+  return absl::OkStatus();
+}
+
+// The ids of the tree's rows and then, sorted, of the nodes that have no row.
+// A snapshot does not list those, so they come from the graph.
+absl::StatusOr<std::vector<std::string>> AllNodes(const Export& job,
+                                                  const files::Tree& tree) {
+  std::vector<std::string> ids = tree.rows();
+  if (job.snapshot.node_count() == job.snapshot.row_count()) return ids;
+  absl::flat_hash_set<std::string> seen(ids.begin(), ids.end());
+  std::vector<std::string> rest;
+  const auto add = [&](const std::string& id) {
+    if (seen.insert(id).second) rest.push_back(id);
+  };
+  RETURN_IF_ERROR(
+      ForEachPost(job, [&](const v1::Post& post) { add(post.id()); }));
+  if (job.graph.kind() != v1::Graph::KIND_POSTS) {
+    RETURN_IF_ERROR(ForEachBlock(job, [&](const v1::EdgeBlock& block) {
+      std::ranges::for_each(block.nodes(), add);
+    }));
+  }
+  if (job.is_stale()) RETURN_IF_ERROR(KeepKnown(job, rest));
+  std::ranges::sort(rest);
+  ids.insert(ids.end(), rest.begin(), rest.end());
+  return ids;
+}
+
+// One for each row of the tree, with its strength and any post.
+absl::StatusOr<Repeated<v1::Member>> FetchRows(const Export& job,
+                                               const files::Tree& tree) {
+  auto request = Below<v1::ListRowsRequest>(job.snapshot.name());
+  request.set_include_posts(job.has_posts());
+  ASSIGN_OR_RETURN(auto listed, job.client.List(&Snapshots::ListRows, request));
+  if (listed.rows_size() != std::ssize(tree.rows())) {
+    return Internal("the server lists other rows than its tree has");
+  }
+  return std::move(*listed.mutable_rows());
+}
+
+absl::StatusOr<files::Hma> FetchHma(const Export& job) {
+  const std::string& name = job.snapshot.name();
+  ASSIGN_OR_RETURN(const files::Tree tree, FetchTree(job.client, name));
+  files::Hma hma;
+  ASSIGN_OR_RETURN(hma.ids, AllNodes(job, tree));
+  ASSIGN_OR_RETURN(const auto listed,
+                   job.client.List(&Snapshots::ListLevels,
+                                   Below<v1::ListLevelsRequest>(name)));
+  v1::GetColumnRequest request;
+  request.set_snapshot(name);
+  for (const auto& level : listed.levels()) {
+    request.set_level(level.level());
+    ASSIGN_OR_RETURN(const v1::Column column,
+                     job.client.Call(&Snapshots::GetColumn, request));
+    hma.levels.push_back({NumberIf(level.has_threshold(), level.threshold())});
+    for (int i = 0; i < column.begin_rows_size(); ++i) {
+      hma.levels.back().components.push_back(
+          {column.begin_rows(i), column.end_rows(i), column.cluster_ids(i)});
+    }
+  }
+  return hma;
+}
+
+absl::Status ExportClusters(const Export& job) {
+  ASSIGN_OR_RETURN(const files::Tree tree,
+                   FetchTree(job.client, job.snapshot.name()));
+  return files::WriteClusters(tree, job.format, job.out);
+}
+
+absl::Status ExportMembers(const Export& job) {
+  ASSIGN_OR_RETURN(const files::Tree tree,
+                   FetchTree(job.client, job.snapshot.name()));
+  ASSIGN_OR_RETURN(const auto rows, FetchRows(job, tree));
+  std::vector<std::string> columns = {"cluster", "strength"};
+  if (job.has_posts()) {
+    columns = PostColumns(columns);
+  } else {
+    columns.emplace_back("id");
+  }
+  files::RowPrinter printer(job.format, columns, job.out);
+  for (const files::Tree::Entry& entry : tree.entries()) {
+    if (!entry.cluster().selected() && !job.whole_tree) continue;
+    for (const uint32_t row : tree.MembersOf(entry)) {
+      const v1::Member& member = rows[row];
+      printer.Integer(entry.cluster().id()).Number(member.strength());
+      if (job.has_posts()) {
+        PrintPost(member.id(), member.post(), printer);
+      } else {
+        printer.Text(member.id());
+      }
+    }
+  }
+  return printer.Finish();
+}
+
+absl::Status ExportNodes(const Export& job) {
+  ASSIGN_OR_RETURN(const files::Tree tree,
+                   FetchTree(job.client, job.snapshot.name()));
+  ASSIGN_OR_RETURN(const std::vector<std::string> ids, AllNodes(job, tree));
+  std::vector<int64_t> clusters = tree.SelectedClusters();
+  clusters.resize(ids.size());
+  files::RowPrinter printer(job.format, {"row", "id", "cluster"}, job.out);
+  int64_t row = 0;
+  for (size_t i = 0; i < ids.size(); ++i) {
+    if (!ids[i].empty())
+      PrintId(clusters[i], printer.Integer(row++).Text(ids[i]));
+  }
+  return printer.Finish();
+}
+
+absl::Status ExportChanges(const Export& job) {
+  ASSIGN_OR_RETURN(
+      const auto listed,
+      job.client.List(&Snapshots::ListChanges,
+                      Below<v1::ListChangesRequest>(job.snapshot.name())));
+  return PrintChanges(job.client, job.target, listed, job.format, job.out);
+}
+
+absl::Status ExportMatrix(const Export& job) {
+  ASSIGN_OR_RETURN(const files::Hma hma, FetchHma(job));
+  return files::WriteHma(hma, job.format, job.out);
+}
+
+absl::Status ExportLinkage(const Export& job) {
+  ASSIGN_OR_RETURN(const files::Hma hma, FetchHma(job));
+  return files::WriteLinkage(hma, job.format, job.out);
+}
+
+absl::Status ExportGeneDiver(const Export& job) {
+  ASSIGN_OR_RETURN(const files::Hma hma, FetchHma(job));
+  return files::WriteGeneDiver(hma, job.path);
+}
+
+absl::Status ExportGraphml(const Export& job) {
+  if (job.is_stale()) {
+    Warn(fmt::format(
+        "the graph has changed since snapshot {}, and only its newest edges "
+        "are kept; they are written between the snapshot's nodes",
+        job.snapshot.number()));
+  }
+  ASSIGN_OR_RETURN(const files::Tree tree,
+                   FetchTree(job.client, job.snapshot.name()));
+  ASSIGN_OR_RETURN(const std::vector<std::string> ids, AllNodes(job, tree));
+  files::GraphmlWriter writer(tree, job.out);
+  const absl::flat_hash_set<std::string_view> known(ids.begin(), ids.end());
+  RETURN_IF_ERROR(ForEachPost(job, [&](const v1::Post& post) {
+    if (known.contains(post.id())) writer.AddNode(post.id(), post);
+  }));
+  for (const std::string& id : ids) {
+    if (!id.empty()) writer.AddNode(id, v1::Post::default_instance());
+  }
+  RETURN_IF_ERROR(ForEachBlock(
+      job, [&](const v1::EdgeBlock& block) { writer.AddEdges(block); }));
+  return writer.Finish();
+}
+
+absl::Status ExportEdges(const Export& job) {
+  // The first block shows whether there are weights.
+  std::optional<files::RowPrinter> printer;
+  RETURN_IF_ERROR(ForEachBlock(job, [&](const v1::EdgeBlock& block) {
+    const bool weighted = !block.weights().empty();
+    if (!printer && !block.sources().empty()) {
+      std::vector<std::string> columns = {"source", "target"};
+      if (weighted) columns.emplace_back("weight");
+      printer.emplace(job.format, columns, job.out);
+    }
+    for (int i = 0; i < block.sources_size(); ++i) {
+      printer->Text(block.nodes(block.sources(i)))
+          .Text(block.nodes(block.targets(i)));
+      if (weighted) printer->Number(block.weights(i));
+    }
+  }));
+  return printer ? printer->Finish() : absl::OkStatus();
+}
+
+absl::Status ExportPosts(const Export& job) {
+  std::vector<std::string> columns = PostColumns();
+  columns.insert(columns.end(), {"caption", "attributes"});
+  files::RowPrinter printer(job.format, columns, job.out);
+  RETURN_IF_ERROR(ForEachPost(job, [&](const v1::Post& post) {
+    std::vector<std::string> attributes;
+    for (const auto& pair : post.attributes()) {
+      attributes.push_back(pair.first + "=" + pair.second);
+    }
+    std::ranges::sort(attributes);
+    PrintPost(post.id(), post, printer);
+    PrintText(post.caption(), printer).Texts(attributes);
+  }));
+  return printer.Finish();
+}
+
+struct Kind {
+  const char* name;
+  absl::Status (*write)(const Export&);
+  bool of_snapshot = true;
+  bool to_folder = false;
+  Format usual_format = Format::kJsonl;
+};
+constexpr Kind kKinds[] = {
+    {"clusters", ExportClusters},
+    {"members", ExportMembers},
+    {"nodes", ExportNodes},
+    {"changes", ExportChanges},
+    {"matrix", ExportMatrix},
+    {.name = "edges", .write = ExportEdges, .of_snapshot = false},
+    {.name = "posts", .write = ExportPosts, .of_snapshot = false},
+    {"graphml", ExportGraphml},
+    {.name = "linkage", .write = ExportLinkage, .usual_format = Format::kTable},
+    {.name = "genediver", .write = ExportGeneDiver, .to_folder = true},
+};
+
+class ExportCommand final : public Command {
  public:
-  explicit Export(const Flags& flags) : target_(flags, Target::kSnapshot) {}
+  explicit ExportCommand(const Flags& flags)
+      : target_(flags, Target::kSnapshot) {
+    std::vector<std::string> names;
+    for (const Kind& kind : kKinds) names.emplace_back(kind.name);
+    flags.OneOf("--what", names, "What to write [clusters]",
+                [this](size_t i) { kind_ = &kKinds[i]; });
+    flags.Path("--output", "PATH", path_,
+               "A file, or the folder for genediver [standard output]");
+    flags.Switch("--all", whole_tree_,
+                 "Members of all clusters, not only of the selected");
+  }
 
   absl::Status Run(Session& session) override {
+    if (kind_->to_folder && path_.empty()) {
+      return InvalidArgument("--what {} writes a folder; name it with --output",
+                             kind_->name);
+    }
+    if (!kind_->of_snapshot && target_.snapshot) {
+      return InvalidArgument(
+          "only the newest {} are exported; leave out --snapshot", kind_->name);
+    }
     ASSIGN_OR_RETURN(const Client client, session.Connect());
-    return PrintTree(client, target_.SnapshotName(),
-                     session.format(files::Format::kJsonl));
+    Export job{.client = client,
+               .target = target_,
+               .whole_tree = whole_tree_,
+               .path = path_,
+               .format = session.format(FormatOfPath())};
+    ASSIGN_OR_RETURN(job.graph,
+                     client.Call(&Graphs::GetGraph, Named<v1::GetGraphRequest>(
+                                                        target_.GraphName())));
+    if (kind_->of_snapshot) {
+      ASSIGN_OR_RETURN(
+          job.snapshot,
+          client.Call(&Snapshots::GetSnapshot,
+                      Named<v1::GetSnapshotRequest>(target_.SnapshotName())));
+      job.target.snapshot = job.snapshot.number();
+    }
+    if (kind_->to_folder) return kind_->write(job);
+    ASSIGN_OR_RETURN(const auto file, files::OutputFile::Open(path_));
+    job.out = file->stream();
+    RETURN_IF_ERROR(kind_->write(job));
+    return file->Commit();
   }
 
  private:
+  Format FormatOfPath() const {
+    if (path_.ends_with(".csv")) return Format::kCsv;
+    return path_.ends_with(".jsonl") ? Format::kJsonl : kind_->usual_format;
+  }
+
   Target target_;
+  const Kind* kind_ = kKinds;
+  std::string path_;
+  bool whole_tree_ = false;
 };
 
 }  // namespace
 
 void AddExportCommands(CommandLine& line) {
-  line.Add<Export>("export", "Print the whole tree with all members, as jsonl");
+  line.Add<ExportCommand>("export",
+                          "Write clusters or the graph for other tools");
 }
 
 }  // namespace himag::command

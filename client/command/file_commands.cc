@@ -4,6 +4,7 @@
 #include "client/command/input.h"
 #include "client/command/results.h"
 #include "client/command/settings.h"
+#include "client/files/distinct.h"
 #include "client/sample/sample.h"
 #include "engine/hashtags.h"
 
@@ -27,7 +28,10 @@ class ClusterFiles final : public Command {
                      client.Refresh(target.ClusteringName(), ShowJob));
     ASSIGN_OR_RETURN(const v1::Snapshot snapshot, ResultOf(client, job));
     if (!session.for_people()) {
-      return PrintTree(client, snapshot.name(), session.format());
+      ASSIGN_OR_RETURN(const files::Tree tree,
+                       FetchTree(client, snapshot.name()));
+      ClearProgress();
+      return files::WriteClusters(tree, session.format(), stdout);
     }
     Say("{}.", Summary(snapshot));
     if (snapshot.cluster_count() == 0) return absl::OkStatus();
@@ -99,23 +103,22 @@ class Inspect final : public Command {
 
   absl::Status Run(Session& session) override {
     RecordPrinter records(session, limit_.rows(session));
-    ASSIGN_OR_RETURN(const auto reports, input_.Read(records));
+    files::DistinctSink distinct(records);
+    ASSIGN_OR_RETURN(auto reports, input_.Read(distinct));
+    RETURN_IF_ERROR(distinct.Flush());
     RETURN_IF_ERROR(records.Finish());
 
-    int64_t total = 0;
-    for (const auto& report : reports) {
-      total += report.post_count + report.edge_count;
-    }
-    limit_.NoteRest(records.printed(), total);
+    const files::FileReport all = Sum(reports);
+    const int64_t repeats = distinct.repeat_count();
+    limit_.NoteRest(records.printed(),
+                    all.post_count + all.edge_count - repeats);
+    if (reports.size() > kMostReports) reports = {all};
     // Beside records for a program, the reports are remarks.
     void (*const write)(std::string_view) =
         session.for_people() ? SayLine : Note;
     for (const files::FileReport& report : reports) {
       if (session.for_people()) SayLine();
-      write(fmt::format("{}: {}", report.path,
-                        report.edge_count > 0
-                            ? Counted(report.edge_count, "edge")
-                            : Counted(report.post_count, "post")));
+      write(Heading(report));
       for (const auto& [what, value] : report.detected) {
         write(fmt::format("  {}: {}", what, value));
       }
@@ -123,10 +126,38 @@ class Inspect final : public Command {
         write(fmt::format("  skipped {}: {}", what, Grouped(count)));
       }
     }
+    if (repeats > 0) write("repeats, which count once: " + Grouped(repeats));
     return absl::OkStatus();
   }
 
  private:
+  // More files than this, as in a folder with one for each post, are summed.
+  static constexpr size_t kMostReports = 5;
+
+  static files::FileReport Sum(const std::vector<files::FileReport>& reports) {
+    files::FileReport sum{.path = reports[0].path + " and others"};
+    for (const files::FileReport& report : reports) {
+      sum.post_count += report.post_count;
+      sum.edge_count += report.edge_count;
+      for (const auto& [what, count] : report.skipped)
+        sum.skipped[what] += count;
+      for (const auto& found : report.detected) {
+        if (std::ranges::count(sum.detected, found) == 0)
+          sum.detected.push_back(found);
+      }
+    }
+    return sum;
+  }
+
+  static std::string Heading(const files::FileReport& report) {
+    std::string heading = report.path == "-" ? "standard input" : report.path;
+    if (report.post_count > 0)
+      heading += ": " + Counted(report.post_count, "post");
+    if (report.edge_count > 0)
+      heading += ": " + Counted(report.edge_count, "edge");
+    return heading;
+  }
+
   Limit limit_;
   Input input_;
 };

@@ -39,57 +39,6 @@ absl::Status PrintClusterTable(const Session& session,
   return printer.Finish();
 }
 
-// Turns the messages of ReadTree into rows.
-class TreePrinter {
- public:
-  explicit TreePrinter(files::Format format)
-      : printer_(format,
-                 {"id", "parent", "parents", "size", "stability", "cohesion",
-                  "selected", "members"},
-                 stdout) {}
-
-  absl::Status Add(v1::ReadTreeResponse& part) {
-    for (std::string& id : *part.mutable_row_ids()) {
-      purged_ |= id.empty();
-      rows_.push_back(std::move(id));
-    }
-    for (const auto& entry : part.entries()) RETURN_IF_ERROR(Print(entry));
-    return absl::OkStatus();
-  }
-
-  absl::Status Finish() { return printer_.Finish(); }
-
- private:
-  absl::Status Print(const v1::ReadTreeResponse::Entry& entry) {
-    const v1::Cluster& cluster = entry.cluster();
-    const size_t begin = cluster.begin_row();
-    const size_t end = cluster.end_row();
-    const auto unknown = [&](size_t row) { return row >= rows_.size(); };
-    if (begin > end || end > rows_.size() ||
-        std::ranges::any_of(entry.extra_rows(), unknown)) {
-      return Internal("cluster {} has rows that were not sent", cluster.id());
-    }
-    PrintId(cluster.parent_id(), printer_.Integer(cluster.id()))
-        .Integers(Span(cluster.parent_ids()))
-        .Integer(cluster.size())
-        .Number(StabilityOf(cluster))
-        .Number(cluster.cohesion())
-        .Bool(cluster.selected());
-
-    members_.assign(rows_.begin() + begin, rows_.begin() + end);
-    for (const uint32_t row : entry.extra_rows())
-      members_.push_back(rows_[row]);
-    if (purged_) std::erase(members_, "");
-    printer_.Texts(members_);
-    return absl::OkStatus();
-  }
-
-  files::RowPrinter printer_;
-  std::vector<std::string> rows_;
-  bool purged_ = false;
-  std::vector<std::string_view> members_;
-};
-
 }  // namespace
 
 std::vector<std::string_view> Views(const Repeated<std::string>& texts) {
@@ -240,16 +189,15 @@ absl::Status ClusterQuery::Print(const Session& session, const Client& client,
   return printer.Finish();
 }
 
-absl::Status PrintTree(const Client& client, const std::string& snapshot,
-                       files::Format format) {
-  ClearProgress();
+absl::StatusOr<files::Tree> FetchTree(const Client& client,
+                                      const std::string& snapshot) {
   v1::ReadTreeRequest request;
   request.set_snapshot(snapshot);
-  TreePrinter printer(format);
-  RETURN_IF_ERROR(client.Read(
-      &Snapshots::ReadTree, request,
-      [&](v1::ReadTreeResponse& part) { return printer.Add(part); }));
-  return printer.Finish();
+  files::Tree tree;
+  RETURN_IF_ERROR(
+      client.Read(&Snapshots::ReadTree, request,
+                  [&](v1::ReadTreeResponse& part) { return tree.Add(part); }));
+  return tree;
 }
 
 void ShowJob(const v1::Job& job) {

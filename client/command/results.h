@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "client/command/session.h"
+#include "client/files/tree.h"
 
 namespace himag::command {
 
@@ -70,9 +71,14 @@ class ClusterQuery {
       v1::ListClustersRequest::ORDER_STABILITY;
 };
 
-// Prints every cluster of `snapshot` with its members, parents first.
-absl::Status PrintTree(const Client& client, const std::string& snapshot,
-                       files::Format format);
+absl::StatusOr<files::Tree> FetchTree(const Client& client,
+                                      const std::string& snapshot);
+
+// Prints the changes of `target` with the tags of their clusters. It stands in
+// week_commands.cc.
+absl::Status PrintChanges(const Client& client, const Target& target,
+                          const v1::ListChangesResponse& listed,
+                          files::Format format, std::FILE* out);
 
 // Shows a job's stage as the line of progress.
 void ShowJob(const v1::Job& job);

@@ -93,22 +93,8 @@ class ListChanges final : public Command {
     ASSIGN_OR_RETURN(
         const auto listed,
         client.List(&Snapshots::ListChanges, request_, limit_.rows(session)));
-    ASSIGN_OR_RETURN(
-        ClustersById clusters,
-        ClustersOf(client, At(target_, NumberOf(listed.snapshot())),
-                   listed.changes()));
-    files::RowPrinter printer = session.Printer(
-        {"kind", "id", "size", "previous_size", "related", "tags"});
-    for (const v1::Change& change : listed.changes()) {
-      PrintChange(change, printer);
-      const v1::Cluster& cluster = clusters[change.cluster_id()];
-      if (session.for_people()) {
-        printer.Text(Hashtags(cluster));
-      } else {
-        printer.Texts(DistinctiveTags(cluster));
-      }
-    }
-    RETURN_IF_ERROR(printer.Finish());
+    RETURN_IF_ERROR(
+        PrintChanges(client, target_, listed, session.format(), stdout));
     limit_.NoteRest(listed.changes_size(), listed.total_size());
     return absl::OkStatus();
   }
@@ -340,6 +326,26 @@ class ListSnapshots final : public Command {
 };
 
 }  // namespace
+
+absl::Status PrintChanges(const Client& client, const Target& target,
+                          const v1::ListChangesResponse& listed,
+                          files::Format format, std::FILE* out) {
+  ASSIGN_OR_RETURN(ClustersById clusters,
+                   ClustersOf(client, At(target, NumberOf(listed.snapshot())),
+                              listed.changes()));
+  files::RowPrinter printer(
+      format, {"kind", "id", "size", "previous_size", "related", "tags"}, out);
+  for (const v1::Change& change : listed.changes()) {
+    PrintChange(change, printer);
+    const v1::Cluster& cluster = clusters[change.cluster_id()];
+    if (format == files::Format::kTable) {
+      printer.Text(Hashtags(cluster));
+    } else {
+      printer.Texts(DistinctiveTags(cluster));
+    }
+  }
+  return printer.Finish();
+}
 
 void AddWeekCommands(CommandLine& line) {
   line.Add<Report>("report", "What is new, what grows, and who is behind it");
