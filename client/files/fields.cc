@@ -67,6 +67,7 @@ constexpr Names kNames[] = {
 };
 
 // Numbers that posts keep. The first key is the attribute's name.
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): long lists are wrapped.
 constexpr std::string_view kAttributes[] = {
     "likes likecount likescount numlikes favoritecount diggcount "
     "edgelikedbycount edgemediapreviewlikecount publicmetricslikecount",
@@ -80,6 +81,7 @@ constexpr std::string_view kAttributes[] = {
     "reach",
     "saves",
 };
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 // What may stand before a key and change nothing, as in "Video description".
 constexpr std::string_view kPrefixes[] = {
