@@ -2,6 +2,9 @@
 // the flows of the vertices that are not dense yet. A step is at least as large
 // as that sum, so the sweep is linear. Bisection then finds where in its step
 // each vertex was born, looking only at the edges that can tell.
+//
+// A dense vertex is settled once its degree alone makes any neighbour dense.
+// Most edges join settled vertices by the time they come, and are passed over.
 
 #include "engine/himag/births.h"
 
@@ -46,11 +49,14 @@ size_t MoveToFront(std::span<T> items, Keep keep) {
 
 class Sweep {
  public:
-  Sweep(const Graph& graph, double min_flow)
+  // No edge is weaker than `floor`.
+  Sweep(const Graph& graph, double min_flow, double floor)
       : graph_(graph),
         dense_flow_(DenseFlow(min_flow)),
+        settling_degree_(SettlingDegree(min_flow, floor)),
         births_(graph.size()),
         dense_(graph.size()),
+        settled_(graph.size()),
         degrees_(graph.size()),
         flows_(graph.size()),
         gains_(graph.size()),
@@ -60,37 +66,60 @@ class Sweep {
   std::vector<double> TakeBirths() { return std::move(births_); }
 
   // Adds `edges`, whose weights lie in [low, high], below all earlier ones.
-  void Step(std::span<const Edge> edges, double low, double high) {
-    for (const Edge& edge : edges) {
-      if ((dense_[edge.a] & dense_[edge.b]) != 0) continue;
-      Watch(edge.a, edge.b, edge.weight);
-      if (edge.a != edge.b) Watch(edge.b, edge.a, edge.weight);
-    }
+  void Step(std::span<const Edge> all, double low, double high) {
+    const std::span<Edge> edges = Unsettled(all);
+    Watch(edges);
     AddWeights(edges, degrees_);
 
     for (const Arc& arc : pending_) flows_[arc.from] = 0;
     for (const Arc& arc : pending_) AddFlow(arc, degrees_[arc.to]);
-    born_.clear();
-    size_t kept = 0;
-    for (const Arc arc : pending_) {
-      if (IsDense(arc.from)) {
-        born_.push_back(arc);
-        dense_[arc.from] = 1;
-      } else {
-        pending_[kept++] = {arc.from, arc.to, arc.weight, degrees_[arc.to]};
-      }
+    const size_t waiting =
+        MoveToFront(std::span(pending_),
+                    [&](const Arc& arc) { return !IsDense(arc.from); });
+    const std::span<Arc> born = std::span(pending_).subspan(waiting);
+    for (const Arc& arc : born) dense_[arc.from] = 1;
+    for (const Edge& edge : edges) {
+      Settle(edge.a);
+      Settle(edge.b);
     }
-    pending_.resize(kept);
 
-    if (born_.empty()) return;
-    if (low == high) return SetBirths(born_, high);
-    telling_.resize(edges.size());
-    Bisect(Telling(edges, born_, telling_.data()), born_);
+    if (low == high) {
+      SetBirths(born, high);
+    } else if (!born.empty()) {
+      Bisect(Telling(edges, born), born);
+    }
+    pending_.resize(waiting);
+    for (Arc& arc : pending_) arc.degree = degrees_[arc.to];
   }
 
  private:
-  void Watch(uint32_t from, uint32_t to, double weight) {
-    if (dense_[from] == 0) pending_.push_back({from, to, weight, degrees_[to]});
+  std::span<Edge> Unsettled(std::span<const Edge> edges) {
+    unsettled_.clear();
+    unsettled_.resize(edges.size());
+    Edge* out = unsettled_.data();
+    const uint8_t* const settled = settled_.data();
+    for (const Edge& edge : edges) {
+      *out = edge;
+      out += 1 - (settled[edge.a] & settled[edge.b]);
+    }
+    return {unsettled_.data(), out};
+  }
+
+  void Settle(uint32_t v) {
+    settled_[v] = dense_[v] & (degrees_[v] >= settling_degree_);
+  }
+
+  // Adds the arcs of `edges` that start from a vertex that is not dense.
+  void Watch(std::span<const Edge> edges) {
+    size_t count = pending_.size();
+    pending_.resize(count + 2 * edges.size());
+    for (const auto [a, b, weight] : edges) {
+      pending_[count] = {a, b, weight, degrees_[b]};
+      count += 1 - dense_[a];
+      pending_[count] = {b, a, weight, degrees_[a]};
+      count += (1 - dense_[b]) & (a != b);
+    }
+    pending_.resize(count);
   }
 
   void AddWeights(std::span<const Edge> edges, std::vector<double>& degrees) {
@@ -111,18 +140,16 @@ class Sweep {
     for (const Arc& arc : arcs) births_[arc.from] = birth;
   }
 
-  // Copies to `out`, which may be edges.data(), the edges that change the flow
-  // along `arcs`.
-  std::span<Edge> Telling(std::span<const Edge> edges,
-                          std::span<const Arc> arcs, Edge* out) {
+  // Keeps, in place, the edges that change the flow along `arcs`.
+  std::span<Edge> Telling(std::span<Edge> edges, std::span<const Arc> arcs) {
     for (const Arc& arc : arcs) watched_[arc.to] = 1;
     size_t count = 0;
     for (const Edge edge : edges) {
-      out[count] = edge;
+      edges[count] = edge;
       count += watched_[edge.a] | watched_[edge.b];
     }
     for (const Arc& arc : arcs) watched_[arc.to] = 0;
-    return {out, count};
+    return edges.first(count);
   }
 
   // Finds the births of the vertices that `arcs` start from, each of which is
@@ -144,7 +171,7 @@ class Sweep {
     for (const Arc& arc : arcs) flows_[arc.from] = gains_[arc.to] = 0;
     AddWeights(upper, gains_);
     for (const Arc& arc : arcs) {
-      if (is_upper(arc)) AddFlow(arc, arc.degree + gains_[arc.to]);
+      AddFlow(arc, is_upper(arc) ? arc.degree + gains_[arc.to] : arc.weight);
     }
     std::span<Arc> early = arcs.first(
         MoveToFront(arcs, [&](const Arc& arc) { return IsDense(arc.from); }));
@@ -152,23 +179,24 @@ class Sweep {
     early = early.first(MoveToFront(early, is_upper));
     for (Arc& arc : late) arc.degree += gains_[arc.to];
 
-    if (!early.empty()) Bisect(Telling(upper, early, upper.data()), early);
-    if (!late.empty()) Bisect(Telling(lower, late, lower.data()), late);
+    if (!early.empty()) Bisect(Telling(upper, early), early);
+    if (!late.empty()) Bisect(Telling(lower, late), late);
   }
 
   const Graph graph_;
   const double dense_flow_;
+  const double settling_degree_;
   std::vector<double> births_;
   std::vector<uint8_t> dense_;
-  std::vector<double> degrees_;
+  std::vector<uint8_t> settled_;
+  std::vector<double> degrees_;  // Those of settled vertices fall short.
   Buffer<Arc> pending_;  // The present arcs of vertices that are not dense.
 
   // Scratch space.
   std::vector<double> flows_;
   std::vector<double> gains_;
   std::vector<uint8_t> watched_;
-  Buffer<Arc> born_;
-  EdgeList telling_;
+  EdgeList unsettled_;
 };
 
 }  // namespace
@@ -176,10 +204,12 @@ class Sweep {
 absl::StatusOr<std::vector<double>> Births(const BinnedGraph& graph,
                                            double min_flow,
                                            const Context& context) {
-  Sweep sweep(graph, min_flow);
+  double floor = 1;
+  for (const WeightBins::Bin& bin : graph.weights.bins())
+    floor = std::min(floor, bin.lowest);
+  Sweep sweep(graph, min_flow, floor);
   WeightBins::Bin step;
-  for (const WeightBins::Bin& bin : graph.weights.bins()) {
-    if (bin.size == 0) continue;
+  for (const WeightBins::Bin& bin : graph.weights.Pieces()) {
     step.size += bin.size;
     step.lowest = bin.lowest;
     step.highest = std::max(step.highest, bin.highest);

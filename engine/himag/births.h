@@ -21,6 +21,12 @@ namespace himag {
 // order of summation.
 inline double DenseFlow(double min_flow) { return min_flow * (1 - 1e-9); }
 
+// The degree at which a node makes dense any neighbour by an edge of weight
+// `floor` or more.
+inline double SettlingDegree(double min_flow, double floor) {
+  return min_flow / floor + 1;
+}
+
 // The birth of each vertex, or 0 if it is never dense.
 absl::StatusOr<std::vector<double>> Births(const BinnedGraph& graph,
                                            double min_flow,

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/himag/births.h"
+
 namespace himag {
 namespace {
 
@@ -51,7 +53,7 @@ class Sieve {
     const std::vector<double> floors = Floors(graph, births, floor);
     vertices_.reserve(graph.size());
     for (uint32_t v = 0; v < graph.size(); ++v) {
-      vertices_.push_back({births[v], min_flow / floors[v] + 1});
+      vertices_.push_back({births[v], SettlingDegree(min_flow, floors[v])});
     }
   }
 
@@ -64,7 +66,7 @@ class Sieve {
     const auto [a, b, weight] = edge;
     const bool for_a = Needs(a, weight);
     const bool for_b = Needs(b, weight);
-    if (!for_a && !for_b) return false;
+    if (!(for_a | for_b)) return false;
     vertices_[a].degree += weight * graph_.Neighbors(a, b);
     if (a != b) vertices_[b].degree += weight * graph_.twins[a];
     AddFlow(a, b, weight);
@@ -75,7 +77,7 @@ class Sieve {
  private:
   struct Vertex {
     double birth;
-    double enough_degree;
+    double settling_degree;
     // Among the edges kept so far. The flow is a lower bound.
     double degree = 0;
     double flow = 0;
@@ -83,9 +85,10 @@ class Sieve {
 
   bool Needs(uint32_t index, double weight) {
     const Vertex& vertex = vertices_[index];
-    const bool needs = weight > vertex.birth ||
-                       (weight == vertex.birth && vertex.flow < min_flow_) ||
-                       vertex.degree < vertex.enough_degree;
+    // Each is a coin toss, so none is a branch.
+    const bool needs = (weight > vertex.birth) |
+                       ((weight == vertex.birth) & (vertex.flow < min_flow_)) |
+                       (vertex.degree < vertex.settling_degree);
     settled_[index] = needs ? 0 : 1;
     return needs;
   }
@@ -115,25 +118,27 @@ EdgeList EssentialEdges(const BinnedGraph& graph,
   const std::vector<uint32_t> parents = Root(forest, graph.size());
 
   Sieve sieve(graph, births, min_flow, floor);
-  const auto offer = [&](const Edge& edge) {
-    if (!sieve.Keep(edge)) return;
-    const bool in_forest =
-        parents[edge.a] == edge.b || parents[edge.b] == edge.a;
-    if (!in_forest) essential.push_back(edge);
-  };
   EdgeList candidates;
-  for (const WeightBins::Bin& bin : graph.weights.bins()) {
+  for (const WeightBins::Bin& bin : graph.weights.Pieces()) {
     candidates.clear();
+    candidates.resize(bin.size);
+    size_t count = 0;
     for (const Edge& edge : graph.EdgesOf(bin)) {
-      if (!sieve.MayKeep(edge)) continue;
-      if (bin.mixed()) {
-        candidates.push_back(edge);
-      } else {
-        offer(edge);
-      }
+      candidates[count] = edge;
+      count += sieve.MayKeep(edge) ? 1 : 0;
     }
-    SortStrongestFirst(candidates);
-    for (const Edge& edge : candidates) offer(edge);
+    candidates.resize(count);
+    if (bin.mixed()) SortStrongestFirst(candidates);
+
+    count = essential.size();
+    essential.resize(count + candidates.size());
+    for (const Edge& edge : candidates) {
+      const bool in_forest =
+          (parents[edge.a] == edge.b) | (parents[edge.b] == edge.a);
+      essential[count] = edge;
+      count += sieve.Keep(edge) & !in_forest;
+    }
+    essential.resize(count);
   }
   return essential;
 }

@@ -59,6 +59,20 @@ std::span<const Edge> WeightBins::Part(size_t part) const {
   return edges_.subspan(begin, end - begin);
 }
 
+std::vector<WeightBins::Bin> WeightBins::Pieces() const {
+  constexpr size_t kPieceSize = 4096;
+  std::vector<Bin> pieces;
+  for (Bin rest : bins_) {
+    while (rest.size > 0) {
+      Bin& piece = pieces.emplace_back(rest);
+      if (!rest.mixed()) piece.size = std::min(rest.size, kPieceSize);
+      rest.begin += piece.size;
+      rest.size -= piece.size;
+    }
+  }
+  return pieces;
+}
+
 EdgeList WeightBins::Deal() const {
   EdgeList dealt(edges_.size());
   const int threads = static_cast<int>(parts_.size());

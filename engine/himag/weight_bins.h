@@ -40,6 +40,11 @@ class WeightBins {
         std::min(std::max((top_ - weight) * scale_, 0.0), last_index_));
   }
 
+  // The bins that have edges, with those of one weight cut into small pieces.
+  // Ties can be most of a graph, and the first few often make the rest
+  // irrelevant.
+  std::vector<Bin> Pieces() const;
+
   // Copies the edges in the order of their bins.
   EdgeList Deal() const;
 

@@ -31,6 +31,8 @@ class Prober {
     const Similarity& similarity = input_.similarity;
     const std::span<const uint32_t> others = Distinct(set);
     const uint64_t size = input_.index.SizeOf(set);
+    for (const uint32_t other : others)
+      __builtin_prefetch(input_.sets[other].data());
     size_t count = edges_.size();
     edges_.resize(count + others.size() + 1);
     const auto offer = [&](uint32_t other, uint64_t shared, bool wanted) {
