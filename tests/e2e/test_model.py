@@ -36,8 +36,8 @@ class Posts:
     def edit(self, graph):
         edited = [self.make(id) for id in self.some()]
         if self.dice.random() < 0.5:  # Another crawl of the same posts.
-            for post in edited:
-                post.tags[:] = self.posts[post.id].tags
+            for new in edited:
+                new.tags[:] = self.posts[new.id].tags
         self.put(graph, edited)
 
     def remove(self, graph):
