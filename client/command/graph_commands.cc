@@ -238,9 +238,10 @@ class ListGraphs final : public Command {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
     ASSIGN_OR_RETURN(const auto listed,
                      client.List(&Graphs::ListGraphs, v1::ListGraphsRequest()));
-    files::RowPrinter printer = session.Printer(
-        {"name", "kind", "nodes", "edges", "version", "updated_at", "threshold",
-         "regularizer", "retention", "auto_refresh_delay", "ignored_tags"});
+    files::RowPrinter printer =
+        session.Printer({"name", "kind", "nodes", "edges", "version",
+                         "updated_at", "threshold", "regularizer", "retention",
+                         "auto_refresh_delay", "tag_weights", "ignored_tags"});
     for (const v1::Graph& graph : listed.graphs()) {
       printer.Text(client::IdOf(graph.name()));
       PrintText(graph.kind() == v1::Graph::KIND_UNSPECIFIED
@@ -257,6 +258,10 @@ class ListGraphs final : public Command {
               NumberIf(similarity.has_regularizer(), similarity.regularizer()));
       PrintText(Spelling(DurationOf(graph.retention())), printer);
       PrintText(Spelling(DurationOf(graph.auto_refresh_delay())), printer);
+      const v1::TagWeights::Source source = similarity.tag_weights().source();
+      printer.Text(source == v1::TagWeights::SOURCE_UNSPECIFIED
+                       ? "none"
+                       : WordOf(v1::TagWeights::Source_Name(source)));
       printer.Texts(Views(similarity.ignored_tags()));
     }
     return printer.Finish();
@@ -283,14 +288,21 @@ class ListClusterings final : public Command {
         const auto listed,
         client.List(&Clusterings::ListClusterings,
                     Below<v1::ListClusteringsRequest>(target_.GraphName())));
-    files::RowPrinter printer =
-        session.Printer({"name", "method", "snapshot", "stale",
-                         "snapshot_limit", "parameters"});
+    files::RowPrinter printer = session.Printer(
+        {"name", "method", "snapshot", "stale", "snapshot_limit", "select",
+         "max_size", "min_cohesion", "coverage", "parameters"});
     for (const v1::Clustering& clustering : listed.clusterings()) {
       printer.Text(client::IdOf(clustering.name())).Text(clustering.method());
       PrintId(NumberOf(clustering.latest_snapshot()), printer)
           .Bool(clustering.stale())
           .Integer(clustering.snapshot_limit());
+      const v1::Selection& selection = clustering.selection();
+      printer.Text(selection.rule() == v1::Selection::RULE_UNSPECIFIED
+                       ? "stability"
+                       : WordOf(v1::Selection::Rule_Name(selection.rule())));
+      PrintId(selection.max_size(), printer)
+          .Number(selection.min_cohesion())
+          .Number(selection.coverage());
       std::vector<std::string> parameters;
       for (const auto& [name, value] : clustering.parameters()) {
         parameters.push_back(fmt::format("{}={}", name, value));

@@ -12,11 +12,12 @@ namespace himag {
 namespace {
 
 // Rounds stop once one saves less than this share of the cost.
-constexpr double kLeastSaving = 1e-3;
+constexpr double kLeastSaving = 5e-4;
 constexpr int kMostRounds = 30;
 // A move must gain this share of the terms it is computed from, so that
 // rounding cannot send a node back and forth for ever.
 constexpr double kLeastGain = 1e-10;
+constexpr uint32_t kMostRuns = 1 << 11;  // See ShuffleOrder().
 constexpr uint32_t kVisitsPerReport = 1 << 14;
 
 // Sums the weights of some edges by the cluster at their far end.
@@ -86,13 +87,22 @@ class Optimizer {
   }
 
  private:
-  // std::shuffle differs between standard libraries.
+  // A large graph is shuffled in runs of consecutive nodes, whose edges lie
+  // together in memory. std::shuffle would differ between standard libraries.
   void ShuffleOrder() {
-    order_.resize(network_->size());
-    for (uint32_t i = 0; i < order_.size(); ++i) {
+    const uint32_t nodes = network_->size();
+    const uint32_t run = 1 + nodes / kMostRuns;
+    std::vector<uint32_t> starts((uint64_t{nodes} + run - 1) / run);
+    for (uint32_t i = 0; i < starts.size(); ++i) {
       const uint32_t place = (uint64_t{random_()} * (i + 1)) >> 32;
-      order_[i] = order_[place];
-      order_[place] = i;
+      starts[i] = starts[place];
+      starts[place] = i * run;
+    }
+    order_.clear();
+    for (const uint32_t start : starts) {
+      for (uint32_t i = 0; i < std::min(run, nodes - start); ++i) {
+        order_.push_back(start + i);
+      }
     }
   }
 

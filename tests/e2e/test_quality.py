@@ -374,8 +374,10 @@ def test_precise_preset(shared, himag):
     assert scores["point_precision"] > 0.935 and scores["edge_ari"] > 0.89
 
     himag("update", "g", "--threshold", 0.3, "--preset", "precise", "--min-size", 4)
-    assert himag.rows("graphs")[0]["threshold"] == 0.3
-    assert "min_size=4" in himag.rows("clusterings", "g")[0]["parameters"]
+    [graph], [clustering] = himag.rows("graphs"), himag.rows("clusterings", "g")
+    assert (graph["threshold"], graph["tag_weights"]) == (0.3, "specificity")
+    assert "min_size=4" in clustering["parameters"]
+    assert (clustering["select"], clustering["min_cohesion"]) == ("cohesion", 0.08)
     himag("update", "g", "--preset", "default")
     himag("refresh", "g")
     assert len(selected(himag, "export", "g")) == 421
