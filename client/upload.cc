@@ -29,10 +29,11 @@ class Stream {
       grpc::ClientContext*, v1::Batch*);
 
   Stream(Graphs& stub, Rpc rpc, grpc::ClientContext& context,
-         std::string_view graph, const std::string& request_id)
+         std::string_view graph, const UploadOptions& options)
       : context_(context), writer_((stub.*rpc)(&context, &batch_)) {
     message_.set_graph(std::string(graph));
-    message_.set_request_id(request_id);
+    message_.set_request_id(options.request_id);
+    message_.set_create_graph(options.create_graph);
     thread_ = std::thread([this] { WriteAll(); });
   }
 
@@ -130,11 +131,8 @@ class Stream {
 class StreamUploader final : public Uploader {
  public:
   StreamUploader(Graphs& stub, grpc::ClientContext& context,
-                 std::string_view graph, const std::string& request_id)
-      : stub_(stub),
-        context_(context),
-        graph_(graph),
-        request_id_(request_id) {}
+                 std::string_view graph, const UploadOptions& options)
+      : stub_(stub), context_(context), graph_(graph), options_(options) {}
 
   absl::Status AddPost(const v1::Post& post) override {
     copy_ = post;
@@ -183,8 +181,12 @@ class StreamUploader final : public Uploader {
     return (posts_ && posts_->broken()) || (edges_ && edges_->broken());
   }
 
-  // Requires opened().
   absl::StatusOr<v1::Batch> Finish(const absl::Status& produced) {
+    if (!opened()) {
+      RETURN_IF_ERROR(produced);
+      // A batch without posts suits a graph of any kind.
+      RETURN_IF_ERROR(Open(posts_, &Graphs::UploadPosts));
+    }
     return posts_ ? posts_->Finish(produced) : edges_->Finish(produced);
   }
 
@@ -197,7 +199,7 @@ class StreamUploader final : public Uploader {
                     typename Stream<Request>::Rpc rpc) {
     if (stream) return absl::OkStatus();
     if (opened()) return InvalidArgument("upload posts and edges separately");
-    stream.emplace(stub_, rpc, context_, graph_, request_id_);
+    stream.emplace(stub_, rpc, context_, graph_, options_);
     return absl::OkStatus();
   }
 
@@ -246,7 +248,7 @@ class StreamUploader final : public Uploader {
   Graphs& stub_;
   grpc::ClientContext& context_;
   const std::string_view graph_;
-  const std::string& request_id_;
+  const UploadOptions& options_;
 
   std::optional<Stream<v1::UploadPostsRequest>> posts_;
   std::optional<Stream<v1::UploadEdgesRequest>> edges_;
@@ -265,25 +267,17 @@ absl::StatusOr<v1::Batch> Client::Upload(
     UploadOptions options) const {
   if (options.request_id.empty()) options.request_id = NewRequestId();
   Graphs stub(channel_);
-  std::optional<v1::Batch> batch;
+  v1::Batch batch;
   RETURN_IF_ERROR(Retry([&](Attempt& attempt) -> absl::Status {
-    StreamUploader uploader(stub, attempt.context, graph, options.request_id);
+    StreamUploader uploader(stub, attempt.context, graph, options);
     absl::Status produced = produce(uploader);
     // The producer's own failure is not an outage, whatever its code.
     attempt.repeatable =
         options.repeatable && (produced.ok() || uploader.broken());
-    if (!uploader.opened()) return produced;
     ASSIGN_OR_RETURN(batch, uploader.Finish(produced));
     return absl::OkStatus();
   }));
-  if (batch) return *std::move(batch);
-
-  // There were no records. An empty stream would settle the graph's kind.
-  v1::GetGraphRequest request;
-  request.set_name(std::string(graph));
-  ASSIGN_OR_RETURN(const v1::Graph found, Call(&Graphs::GetGraph, request));
-  batch.emplace().set_graph_version(found.version());
-  return *std::move(batch);
+  return batch;
 }
 
 }  // namespace himag::client

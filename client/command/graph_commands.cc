@@ -85,30 +85,12 @@ class Add final : public Command {
 
   absl::Status Run(Session& session) override {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
-    v1::CreateGraphRequest create;
-    create.set_graph_id(target_.graph);
-    const auto created = client.Call(&Graphs::CreateGraph, create);
-    if (!absl::IsAlreadyExists(created.status())) {
-      RETURN_IF_ERROR(created.status());
-    }
-    const auto batch = input_.Upload(client, target_, request_id_);
-    if (batch.ok()) return PrintBatch(session, target_, *batch);
-    if (created.ok() && !absl::IsUnavailable(batch.status())) {
-      DeleteIfUntouched(client, *created);
-    }
-    return batch.status();
+    ASSIGN_OR_RETURN(const v1::Batch batch,
+                     input_.Upload(client, target_, request_id_));
+    return PrintBatch(session, target_, batch);
   }
 
  private:
-  static void DeleteIfUntouched(const Client& client, const v1::Graph& graph) {
-    const auto now = client.Call(&Graphs::GetGraph,
-                                 Named<v1::GetGraphRequest>(graph.name()));
-    if (!now.ok() || now->version() != graph.version()) return;
-    client
-        .Call(&Graphs::DeleteGraph, Named<v1::DeleteGraphRequest>(graph.name()))
-        .IgnoreError();
-  }
-
   Target target_;
   Input input_;
   std::string request_id_;

@@ -123,7 +123,8 @@ absl::StatusOr<v1::Batch> Input::Upload(const Client& client,
   ASSIGN_OR_RETURN(v1::Batch batch,
                    client.Upload(target.GraphName(), produce,
                                  {.request_id = request_id,
-                                  .repeatable = files::CanReadAgain(paths_)}));
+                                  .repeatable = files::CanReadAgain(paths_),
+                                  .create_graph = true}));
   if (batch.self_loop_count() > 0) {
     Warn("dropped " + Counted(batch.self_loop_count(), "self-loop"));
   }

@@ -19,7 +19,8 @@ class Input {
     return files::ReadFiles(paths_, options_, sink);
   }
 
-  // Stores all the files in a graph as one batch, showing progress.
+  // Stores all the files in a graph as one batch, showing progress. A missing
+  // graph is created.
   absl::StatusOr<v1::Batch> Upload(const Client& client, const Target& target,
                                    const std::string& request_id = "") const;
 

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import urllib.request
 
 import pytest
 from harness import BIN_DIR, ROOT, STUB_DIR, TIMEOUT, Command, environment
@@ -76,8 +77,9 @@ def test_an_absent_server_is_named_and_waited_for(server, remote):
 
 def test_an_upload_starts_again_after_a_crash(server, remote, heavy):
     with start(remote.words("add", "g", heavy)) as process:
-        # The graph is created just before the upload.
-        while not server.api.ListGraphs().graphs:
+        started = rb'grpc_server_started_total{[^}]*"UploadPosts"[^}]*} 1'
+        metrics = f"http://{server.http_address}/metrics"
+        while not re.search(started, urllib.request.urlopen(metrics).read()):
             assert process.poll() is None, process.communicate()
         server.kill()
         server.start()

@@ -75,6 +75,9 @@ struct UploadOptions {
   std::string request_id;
   // The producer may run again from its start. If not, a failure is final.
   bool repeatable = true;
+  // A missing graph is created, with the default settings, if the batch is
+  // good.
+  bool create_graph = false;
 };
 
 // Sees a job each time that it changes.
