@@ -42,6 +42,7 @@ std::vector<Description::Tag> DistinctiveTags(const TagIndex& index,
   }
   KeepBest(scored, kTags, index.nodes().tags());
   std::vector<Description::Tag> tags;
+  tags.reserve(scored.size());
   for (const auto [score, tag] : scored) {
     tags.push_back({tag, counts.at(tag), lift(tag, counts.at(tag))});
   }
