@@ -12,7 +12,8 @@ namespace himag {
 namespace {
 
 // Rounds stop once one saves less than this share of the cost.
-constexpr double kLeastSaving = 5e-4;
+constexpr double kLeastSaving = 1e-3;
+constexpr double kFinerStart = 1.25;  // Times λ.
 constexpr int kMostRounds = 30;
 // A move must gain this share of the terms it is computed from, so that
 // rounding cannot send a node back and forth for ever.
@@ -261,7 +262,12 @@ class Optimizer {
 
 absl::StatusOr<Partition> Leiden(const Objective& objective, double lambda,
                                  Partition start, const Context& context) {
-  Renumber(start);
+  // Leiden merges clusters readily, but can take many rounds to split one. So
+  // from scratch it first goes to a finer resolution.
+  if (Renumber(start) == start.size()) {
+    Optimizer finer(objective, kFinerStart * lambda, context);
+    RETURN_IF_ERROR(finer.Round(start, 0).status());
+  }
   Optimizer optimizer(objective, lambda, context);
   double cost = objective.Cost(lambda, start);
   for (int round = 0; round < kMostRounds; ++round) {
