@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from xml.etree import ElementTree
 
 import pytest
 from harness import Command, pb
@@ -144,6 +145,30 @@ def test_overlap_and_several_parents_reach_every_query(server, remote):
     graph.refresh(rebuild=True)
     assert members_by_id(graph) == members
     assert graph.changes() == set()
+
+
+@both
+def test_scores_exports_and_the_picture_work(server, remote, tmp_path, method):
+    graph = clustered(server, method, planted(120, 6, 0.25, 0.03))
+    members = members_by_id(graph)
+    nodes = remote.rows("export", "g", "--what", "nodes")
+    placed = {row["id"]: row["cluster"] for row in nodes if row["cluster"]}
+    assert all(node in members[cluster] for node, cluster in placed.items())
+    assert set(placed) == set().union(*selected(remote.rows("export", "g")))
+    assert len(remote.rows("export", "g", "--what", "linkage")) == len(nodes) - 1
+    assert len(remote.rows("export", "g", "--what", "matrix")) == len(nodes)
+    document = ElementTree.fromstring(remote("export", "g", "--what", "graphml").stdout)
+    assert len(document.findall(".//{*}node")) == 120
+
+    labels = tmp_path / "labels.csv"
+    labels.write_text("id,class\n" + "".join(f"n{i},{i % 6}\n" for i in range(120)))
+    [scores] = remote.rows("evaluate", "g", labels)
+    assert scores["coverage"] == pytest.approx(len(placed) / 120)
+    assert scores["ari"] > 0.1
+
+    picture = server.api.GetPicture(snapshot=graph.latest, resolution=10_000)
+    assert picture.shapes
+    assert all(shape.size == len(members[shape.cluster_id]) for shape in picture.shapes)
 
 
 def test_aqcm_options_give_a_simple_tree_that_places_each_node_once():
