@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstring>
 #include <type_traits>
 #include <unordered_map>
 #include <utility>
@@ -57,7 +56,7 @@ class Reader {
   std::vector<T> Take(size_t count) {
     if (!Require(count <= bytes_.size() / sizeof(T)) || count == 0) return {};
     std::vector<T> values(count);
-    std::memcpy(values.data(), bytes_.data(), count * sizeof(T));
+    bytes_.copy(reinterpret_cast<char*>(values.data()), count * sizeof(T));
     bytes_.remove_prefix(count * sizeof(T));
     return values;
   }

@@ -129,6 +129,7 @@ inline void ExpectWellFormed(const Hierarchy& hierarchy) {
     EXPECT_TRUE(strength >= 0 && strength <= 1) << strength;
   }
   std::vector<NodeSet> sets;
+  sets.reserve(hierarchy.clusters.size());
   for (const Cluster& cluster : hierarchy.clusters) {
     sets.push_back(NodesOf(hierarchy, cluster));
   }

@@ -195,9 +195,8 @@ TEST(ContractionTest, AveragesEachPairOnce) {
 
 std::vector<Group> Adjusted(const Similarity& s,
                             const std::vector<Members>& sets, Overlap remedy) {
-  std::vector<Members> singles;
-  for (uint32_t point = 0; point < s.size(); ++point)
-    singles.push_back({point});
+  std::vector<Members> singles(s.size());
+  for (uint32_t point = 0; point < s.size(); ++point) singles[point] = {point};
   return Must(Adjust(s, Must(MakeGroups(s, singles, sets, {})), remedy, {}));
 }
 
