@@ -16,7 +16,7 @@ absl::Status Context::Progress(std::string_view stage, double done) const {
 }
 
 absl::Status Context::CheckMemory(std::string_view work, uint64_t bytes) const {
-  if (bytes <= memory_budget) return absl::OkStatus();
+  if (bytes <= memory_budget) return claim ? claim(bytes) : absl::OkStatus();
   return ResourceExhausted(
       "{} needs about {} MiB, but the memory budget is {} MiB "
       "(--memory-budget)",
@@ -28,7 +28,6 @@ absl::Status Context::CheckEdges(uint64_t edges, uint64_t bytes) const {
     return ResourceExhausted("the graph has more than {} edges (--max-edges)",
                              max_edges);
   }
-  if (bytes <= memory_budget) return absl::OkStatus();
   return CheckMemory(fmt::format("a graph of {} edges or more", edges), bytes);
 }
 

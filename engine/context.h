@@ -20,6 +20,9 @@ struct Context {
   uint64_t max_edges = std::numeric_limits<uint64_t>::max();
   // Hears of progress, from any thread, and returns an error to stop the work.
   std::function<absl::Status(std::string_view stage, double done)> observer;
+  // Where work shares its budget, this hears how many bytes it needs in all. It
+  // may wait for them, or return an error to stop the work.
+  std::function<absl::Status(uint64_t bytes)> claim;
 
   // Reports that the share `done` of `stage` is finished. Work calls this many
   // times a second, and gives up with the error if there is one.

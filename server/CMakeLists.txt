@@ -1,12 +1,14 @@
 find_package(CLI11 CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 # The service, which the himag command embeds too.
 himag_library(himag_server SOURCES *.cc graphs/*.cc jobs/*.cc rpc/*.cc
-    LINK himag_proto himag_storage prometheus-cpp::core)
+    LINK himag_proto himag_storage prometheus-cpp::core OpenSSL::Crypto)
 
 # What only the daemon has: flags, ports and signals.
 himag_program(himagd SOURCES daemon/*.cc
-    LINK himag_server gRPC::grpc++_reflection CLI11::CLI11 PkgConfig::httplib)
+    LINK himag_server gRPC::grpc++_reflection CLI11::CLI11 PkgConfig::httplib
+         OpenSSL::SSL)
 target_compile_definitions(himagd PRIVATE HIMAG_VERSION="${PROJECT_VERSION}")

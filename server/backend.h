@@ -5,13 +5,17 @@
 
 #include <memory>
 #include <optional>
+#include <thread>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/access.h"
 #include "server/graphs/catalog.h"
 #include "server/jobs/auto_refresher.h"
 #include "server/jobs/job_queue.h"
 #include "server/metrics.h"
 #include "server/options.h"
+#include "server/streams.h"
 #include "storage/database.h"
 
 namespace himag {
@@ -22,8 +26,13 @@ class Backend {
   static absl::StatusOr<std::unique_ptr<Backend>> Open(
       const ServiceOptions& options);
 
+  const ServiceOptions& options() const { return options_; }
   const Limits& limits() const { return options_.limits; }
   Metrics& metrics() { return metrics_; }
+  const Gate& gate() const { return gate_; }
+  Streams& streams() { return streams_; }
+  MemoryBudget& memory() { return memory_; }
+  storage::Database& database() { return *database_; }
   Catalog& catalog() { return *catalog_; }
   JobQueue& jobs() { return *jobs_; }
 
@@ -31,14 +40,21 @@ class Backend {
   void StopJobs();
 
  private:
-  explicit Backend(ServiceOptions options) : options_(std::move(options)) {}
+  explicit Backend(ServiceOptions options);
+
+  absl::Status StartUpkeep();
+  void UnloadIdleGraphs();
 
   const ServiceOptions options_;
   Metrics metrics_;
+  Gate gate_;
+  Streams streams_;
+  MemoryBudget memory_;
   std::unique_ptr<storage::Database> database_;
   std::unique_ptr<Catalog> catalog_;
   std::optional<JobQueue> jobs_;
   std::optional<AutoRefresher> auto_refresher_;
+  std::vector<std::jthread> upkeep_;
 };
 
 }  // namespace himag

@@ -2,7 +2,6 @@
 
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
-#include <grpcpp/support/channel_arguments.h>
 
 #include <limits>
 
@@ -41,9 +40,7 @@ EmbeddedServer::~EmbeddedServer() {
 }
 
 std::shared_ptr<grpc::Channel> EmbeddedServer::channel() {
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(-1);
-  return parts_->server->InProcessChannel(arguments);
+  return InProcessChannel(*parts_->server);
 }
 
 }  // namespace himag

@@ -1,12 +1,37 @@
 #include "server/options.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <fstream>
+#include <vector>
 
 namespace himag {
+namespace {
+
+// Those of this process's control group and of all above it, in both versions.
+std::vector<std::filesystem::path> MemoryLimitFiles() {
+  const std::filesystem::path root = "/sys/fs/cgroup";
+  std::vector<std::filesystem::path> files;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos) continue;
+    std::filesystem::path group = line.substr(line.find(":/") + 2);
+    for (bool top = false; !top; group = group.parent_path()) {
+      files.push_back(unified
+                          ? root / group / "memory.max"
+                          : root / "memory" / group / "memory.limit_in_bytes");
+      top = !group.has_relative_path();
+    }
+  }
+  return files;
+}
+
+}  // namespace
 
 int AvailableCores() {
   cpu_set_t allowed;
@@ -25,12 +50,23 @@ int AvailableCores() {
 uint64_t AvailableMemory() {
   uint64_t bytes =
       static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  for (const char* path : {"/sys/fs/cgroup/memory.max",
-                           "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (uint64_t limit = 0; std::ifstream(path) >> limit)
+  for (const auto& limit_file : MemoryLimitFiles()) {
+    if (uint64_t limit = 0; std::ifstream(limit_file) >> limit)
       bytes = std::min(bytes, limit);
   }
+  // These count address space, of which stacks and arenas take much.
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+      bytes = std::min<uint64_t>(bytes, limit.rlim_cur / 2);
+  }
   return bytes;
+}
+
+uint64_t ResidentMemory() {
+  uint64_t mapped = 0;
+  uint64_t resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  return resident * sysconf(_SC_PAGESIZE);
 }
 
 }  // namespace himag

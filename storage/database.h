@@ -4,8 +4,12 @@
 #ifndef HIMAG_STORAGE_DATABASE_H_
 #define HIMAG_STORAGE_DATABASE_H_
 
+#include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <mutex>
+#include <shared_mutex>
 #include <string>
 #include <string_view>
 
@@ -16,12 +20,18 @@ namespace rocksdb {
 class DB;
 class Env;
 class WriteBatch;
+struct Options;
 }  // namespace rocksdb
 
 namespace himag::storage {
 
 // Raised with every change that an older program could misread.
 inline constexpr int kFormatVersion = 1;
+
+// Fails unless this program reads a store or a backup, as `what` says, that has
+// this `version`.
+absl::Status CheckFormatVersion(std::string_view what,
+                                std::string_view version);
 
 // Changes that are written together, in order, or not at all.
 class Transaction {
@@ -45,10 +55,24 @@ class Transaction {
 };
 
 struct DatabaseOptions {
-  std::string path;  // Empty for a store that lives in memory.
+  std::string path;             // Empty for a store that lives in memory.
+  rocksdb::Env* env = nullptr;  // In place of the real file system.
 };
 
-// Thread-safe.
+struct StoreStatistics {
+  uint64_t table_bytes = 0;
+  uint64_t memtable_bytes = 0;
+  uint64_t cache_bytes = 0;
+  uint64_t pending_compaction_bytes = 0;
+  uint64_t keys = 0;  // Estimated.
+  uint64_t disk_bytes = 0;
+  uint64_t free_disk_bytes = 0;
+  uint64_t written_bytes = 0;
+  uint64_t failed_writes = 0;
+};
+
+// Thread-safe. When the disk fails a write, the store serves reads as of the
+// last write that succeeded, and refuses writes until Recover() succeeds.
 class Database {
  public:
   using Visitor = absl::FunctionRef<absl::Status(std::string_view key,
@@ -58,6 +82,12 @@ class Database {
   // later format.
   static absl::StatusOr<std::unique_ptr<Database>> Open(
       const DatabaseOptions& options);
+
+  // Makes a store, where there is none, of the transactions that `fill` hands
+  // to its argument. Unless `fill` succeeds, no store is left that would open.
+  using Writer = absl::FunctionRef<absl::Status(const Transaction&)>;
+  static absl::Status Create(const DatabaseOptions& options,
+                             absl::FunctionRef<absl::Status(Writer)> fill);
 
   ~Database();
 
@@ -73,19 +103,58 @@ class Database {
   absl::Status VisitFloor(std::string_view prefix, std::string_view key,
                           Visitor visit) const;
 
-  // The transaction is on disk when this succeeds.
+  // The transaction is on disk when this succeeds. When it fails nothing has
+  // changed, unless the process dies before it has recovered: the next one may
+  // then find the whole transaction.
   absl::Status Write(const Transaction& transaction);
 
   // Removes from disk what has been deleted or overwritten under `prefix`.
   absl::Status Scrub(std::string_view prefix);
 
+  // OK if the store takes writes. After a failed write, it first reopens the
+  // store if the disk works again. Write() calls this too.
+  absl::Status Recover();
+  // What keeps the store from taking writes, if anything. It never waits.
+  absl::Status fault() const;
+
+  // Reads every table file, and checks its checksums.
+  absl::Status VerifyChecksums() const;
+  StoreStatistics Statistics() const;
+
  private:
-  Database() = default;
+  class Undo;
+  using Clock = std::chrono::steady_clock;
 
+  explicit Database(const DatabaseOptions& options);
+
+  absl::Status LockFolder();
+  rocksdb::Options RocksOptions() const;
+  absl::Status OpenFiles();
   absl::Status CheckFormat();
+  absl::Status WithDb(absl::FunctionRef<absl::Status(rocksdb::DB&)> use) const;
 
-  std::unique_ptr<rocksdb::Env> memory_;  // Set if the store lives there.
-  std::unique_ptr<rocksdb::DB> db_;
+  // These need write_mutex_.
+  absl::Status RecoverLocked();
+  absl::Status Reopen();
+
+  const std::unique_ptr<rocksdb::Env> memory_;  // Set if the store lives there.
+  rocksdb::Env* const env_;
+  const std::string path_;
+  int folder_ =
+      -1;  // A descriptor. Unlike RocksDB's lock, it outlasts Reopen().
+
+  // Locks are taken in this order.
+  std::mutex write_mutex_;
+  const std::unique_ptr<Undo> undo_;
+  Clock::time_point next_reopening_;
+
+  mutable std::shared_timed_mutex db_mutex_;  // Exclusive to replace db_.
+  std::unique_ptr<rocksdb::DB> db_;           // Null if reopening has failed.
+
+  mutable std::mutex mutex_;
+  absl::Status fault_;
+  uint64_t written_bytes_ = 0;
+  uint64_t failed_writes_ = 0;
 };
 
 }  // namespace himag::storage

@@ -14,6 +14,7 @@ void AddClusterCommands(CommandLine& line);
 void AddExportCommands(CommandLine& line);
 void AddWeekCommands(CommandLine& line);
 void AddScoreCommands(CommandLine& line);
+void AddStoreCommands(CommandLine& line);
 
 }  // namespace himag::command
 

@@ -47,6 +47,8 @@ int Main(int argc, char** argv) {
   AddWeekCommands(line);
   line.Section("Labels and tuning");
   AddScoreCommands(line);
+  line.Section("Operations");
+  AddStoreCommands(line);
 
   const absl::StatusOr<Command*> command = line.Parse(argc, argv);
   if (!command.ok()) {

@@ -39,6 +39,8 @@ class Session {
   // Starts a service whose store lasts as long as the session.
   absl::StatusOr<Client> OpenTemporary();
 
+  const std::string& data_dir() const { return data_dir_; }  // Or empty.
+
   files::Format format(files::Format usual = files::Format::kTable) const {
     return format_.value_or(usual);
   }

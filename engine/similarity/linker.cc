@@ -1,10 +1,9 @@
 #include "engine/similarity/linker.h"
 
 #include <algorithm>
-#include <iterator>
-#include <map>
 #include <mutex>
 
+#include "engine/similarity/estimate.h"
 #include "util/status.h"
 
 namespace himag {
@@ -82,6 +81,8 @@ absl::StatusOr<EdgeList> Linker::Collect(std::span<const uint32_t> groups,
   EdgeList all;
   if (groups.empty()) return all;
   index_.Extend(groups_.sets(), similarity_, context.threads);
+  const JoinInput input{groups_.sets(), index_, similarity_, groups_.twins()};
+  RETURN_IF_ERROR(CheckJoinFits(input, groups, tags_, context));
   all.reserve(64 * groups.size());  // Pages that stay untouched cost nothing.
   std::mutex mutex;
   const auto append = [&](std::span<const Edge> edges, int worker) {
@@ -91,15 +92,14 @@ absl::StatusOr<EdgeList> Linker::Collect(std::span<const uint32_t> groups,
     if (const absl::Status status = context.CheckEdges(
             size + edges.size(), (size + edges.size()) * kPeakBytesPerEdge);
         !status.ok()) {
-      return ResourceExhausted("{}. {}", MessageOf(status),
-                               BlameTags(size > 0 ? all : edges));
+      return WithAdvice(
+          status, TagsBehind(size > 0 ? all : edges, groups_.sets(), tags_));
     }
     all.resize(size + edges.size());
     std::ranges::copy(edges, all.begin() + size);
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(Join({groups_.sets(), index_, similarity_, groups_.twins()},
-                       groups, context, append));
+  RETURN_IF_ERROR(Join(input, groups, context, append));
   return all;
 }
 
@@ -116,33 +116,6 @@ void Linker::Complete(EdgeList& edges) const {
     if (weight >= similarity_.threshold())
       edges.push_back({group, group, weight});
   }
-}
-
-std::string Linker::BlameTags(std::span<const Edge> edges) const {
-  constexpr size_t kSamples = 1000;
-  constexpr size_t kMostNamed = 40;
-  std::map<std::string_view, size_t> counts;
-  std::vector<uint32_t> shared;
-  for (size_t i = 0; i < edges.size(); i += edges.size() / kSamples + 1) {
-    shared.clear();
-    std::ranges::set_intersection(groups_.sets()[edges[i].a],
-                                  groups_.sets()[edges[i].b],
-                                  std::back_inserter(shared));
-    for (const uint32_t tag : shared) ++counts[tags_[tag]];
-  }
-  std::vector<std::pair<std::string_view, size_t>> ranked(counts.begin(),
-                                                          counts.end());
-  std::ranges::stable_sort(ranked, std::greater(),
-                           [](const auto& entry) { return entry.second; });
-  std::vector<std::string_view> blamed;
-  for (const auto& [tag, count] : ranked) {
-    if (blamed.size() == kMostNamed || 2 * count < ranked[0].second) break;
-    blamed.push_back(tag);
-  }
-  return fmt::format(
-      "Raise the threshold, or ignore the tags behind most edges: "
-      "--ignore-tags {}",
-      fmt::join(blamed, ","));
 }
 
 }  // namespace himag

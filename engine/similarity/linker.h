@@ -79,8 +79,6 @@ class Linker {
   absl::StatusOr<EdgeList> Collect(std::span<const uint32_t> groups,
                                    const Context& context,
                                    const EdgeSink& watcher);
-  // Advice for a join that has found too many `edges`.
-  std::string BlameTags(std::span<const Edge> edges) const;
 
   Similarity similarity_;
   Dictionary tags_;

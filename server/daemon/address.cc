@@ -1,5 +1,7 @@
 #include "server/daemon/address.h"
 
+#include <arpa/inet.h>
+
 #include <charconv>
 #include <cstdint>
 
@@ -27,6 +29,16 @@ std::string Address::ToString() const {
   const bool is_ipv6 = host.find(':') != std::string::npos;
   return is_ipv6 ? fmt::format("[{}]:{}", host, port)
                  : fmt::format("{}:{}", host, port);
+}
+
+bool Address::IsLoopback() const {
+  if (in_addr v4{}; inet_pton(AF_INET, host.c_str(), &v4) == 1) {
+    return ntohl(v4.s_addr) >> 24 == IN_LOOPBACKNET;
+  }
+  if (in6_addr v6{}; inet_pton(AF_INET6, host.c_str(), &v6) == 1) {
+    return IN6_IS_ADDR_LOOPBACK(&v6);
+  }
+  return host == "localhost";
 }
 
 }  // namespace himag

@@ -17,6 +17,9 @@ struct Address {
   // From HOST:PORT.
   static absl::StatusOr<Address> Parse(std::string_view text);
   std::string ToString() const;
+
+  // Whether only this machine can reach it. Names are not resolved.
+  bool IsLoopback() const;
 };
 
 }  // namespace himag

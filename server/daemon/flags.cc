@@ -2,7 +2,63 @@
 
 #include <CLI/CLI.hpp>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
+#include "absl/time/time.h"
+
 namespace himag {
+namespace {
+
+void AddTime(CLI::App& app, const std::string& name,
+             std::chrono::seconds& value, const char* help) {
+  const auto set = [name, &value](const std::string& text) {
+    absl::Duration time;
+    if (!absl::ParseDuration(text, &time) || time < absl::Seconds(1) ||
+        time > absl::Hours(100'000)) {
+      throw CLI::ValidationError(
+          name, "give a time from 1s to 100000h, such as 90s, 5m or 2h");
+    }
+    value = absl::ToChronoSeconds(time);
+  };
+  app.add_option_function<std::string>(name, set, help)
+      ->type_name("TIME")
+      ->default_str(absl::FormatDuration(absl::FromChrono(value)));
+}
+
+// `words` are in the order of the enumerators.
+template <typename Enum>
+void AddChoice(CLI::App& app, const char* name, Enum& value,
+               const std::vector<std::string>& words, const char* help) {
+  const auto set = [words, &value](const std::string& word) {
+    value = static_cast<Enum>(std::ranges::find(words, word) - words.begin());
+  };
+  app.add_option_function<std::string>(name, set, help)
+      ->check(CLI::IsMember(words))
+      ->default_str(words[static_cast<size_t>(value)]);
+}
+
+void AddAccessFlags(CLI::App& app, DaemonOptions& options) {
+  // An empty path, as from a variable that is not set, must not open the door.
+  const auto file = [&](const char* name, std::string& path, const char* help) {
+    return app.add_option(name, path, help)->check(CLI::ExistingFile);
+  };
+  file("--tokens-file", options.service.tokens_file,
+       "Bearer tokens, each on a line: TOKEN read|write [GRAPH...]");
+  CLI::Option* cert = file("--tls-cert", options.tls.cert,
+                           "The certificate chain of both ports, in PEM");
+  cert->needs(file("--tls-key", options.tls.key, "Its key")->needs(cert));
+  file("--tls-client-ca", options.tls.client_ca,
+       "Demand client certificates from this authority")
+      ->needs(cert);
+  app.add_flag("--allow-unauthenticated", options.allow_unauthenticated,
+               "Serve beyond loopback without tokens or client certificates");
+  app.add_option("--http-host", options.http_hosts,
+                 "Names, besides localhost, that HTTP answers to without "
+                 "authentication")
+      ->delimiter(',');
+}
+
+}  // namespace
 
 std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
   DaemonOptions options;
@@ -30,6 +86,16 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
   count("--job-workers", service.job_workers,
         "Jobs, of different graphs, that run at once");
 
+  AddTime(app, "--idle-timeout", service.idle_timeout,
+          "After which an unused graph leaves memory");
+  AddTime(app, "--drain-timeout", options.drain_timeout,
+          "For calls to end after SIGTERM");
+  AddChoice(app, "--log-level", options.log_level,
+            {"debug", "info", "warning", "error"}, "The least that is logged");
+  AddChoice(app, "--log-format", options.log_format, {"json", "text"},
+            "Of the log, on standard error");
+  AddAccessFlags(app, options);
+
   size("--max-message-bytes", limits.max_message_bytes, "Of one gRPC message");
   size("--max-batch-bytes", limits.max_batch_bytes, "Of one upload");
   size("--max-id-bytes", limits.max_id_bytes,
@@ -41,7 +107,19 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
   count("--max-queued-jobs", limits.max_queued_jobs, "Of all graphs");
   count("--max-page-size", limits.max_page_size,
         "Items in a page, or ids in a lookup");
-  size("--memory-budget", limits.memory_budget, "For a job, such as 8GiB");
+  size("--memory-budget", limits.memory_budget, "For all jobs, such as 8GiB");
+  count("--max-streams", limits.max_streams, "Streaming calls at once");
+  AddTime(app, "--stream-timeout", limits.stream_timeout,
+          "For which a client may keep a stream waiting");
+  count("--max-metric-graphs", limits.max_metric_graphs,
+        "Graphs that have metrics of their own");
+
+  for (CLI::Option* option : app.get_options()) {
+    if (option == app.get_help_ptr() || option == app.get_version_ptr())
+      continue;
+    option->envname("HIMAGD_" + absl::AsciiStrToUpper(absl::StrReplaceAll(
+                                    option->get_lnames()[0], {{"-", "_"}})));
+  }
 
   try {
     app.parse(argc, argv);

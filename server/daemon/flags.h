@@ -1,11 +1,16 @@
-// The command line of himagd.
+// The command line of himagd. Each flag can come from the environment too:
+// --data-dir from HIMAGD_DATA_DIR.
 
 #ifndef HIMAG_SERVER_DAEMON_FLAGS_H_
 #define HIMAG_SERVER_DAEMON_FLAGS_H_
 
+#include <chrono>
 #include <string>
 #include <variant>
+#include <vector>
 
+#include "server/daemon/tls.h"
+#include "server/log.h"
 #include "server/options.h"
 
 namespace himag {
@@ -14,6 +19,17 @@ struct DaemonOptions {
   ServiceOptions service{.daemon = true};
   std::string listen = "127.0.0.1:7420";
   std::string http_listen = "127.0.0.1:7421";
+  TlsFiles tls;
+  bool allow_unauthenticated = false;
+  std::vector<std::string> http_hosts;
+  std::chrono::seconds drain_timeout{20};
+  Severity log_level = Severity::kInfo;
+  LogFormat log_format = LogFormat::kJson;
+
+  // Whether callers must show a token or a certificate.
+  bool authenticates() const {
+    return !service.tokens_file.empty() || !tls.client_ca.empty();
+  }
 };
 
 // Returns the options or, having printed help or an error, an exit code.

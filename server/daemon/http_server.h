@@ -3,13 +3,18 @@
 #ifndef HIMAG_SERVER_DAEMON_HTTP_SERVER_H_
 #define HIMAG_SERVER_DAEMON_HTTP_SERVER_H_
 
+#include <atomic>
 #include <memory>
 #include <thread>
 
 #include "absl/status/statusor.h"
 #include "server/backend.h"
 #include "server/daemon/address.h"
+#include "server/daemon/flags.h"
 
+namespace grpc {
+class Channel;
+}
 namespace httplib {
 class Server;
 }
@@ -19,17 +24,26 @@ namespace himag {
 // Serves on threads of its own until it is destroyed.
 class HttpServer {
  public:
-  // `backend` must outlive the server.
-  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address,
-                                                           Backend& backend);
+  // `channel` reaches the API in this process. `options` and `backend` must
+  // outlive the server.
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(
+      Address address, const DaemonOptions& options, Backend& backend,
+      const std::shared_ptr<grpc::Channel>& channel);
   ~HttpServer();
 
   const Address& address() const { return address_; }  // With the real port.
 
+  // Makes /readyz fail from now on.
+  void StartDraining() { draining_ = true; }
+
  private:
-  explicit HttpServer(Address address);
+  HttpServer(Address address, const TlsFiles& tls);
+
+  void AddOperatorRoutes(Backend& backend);
+  absl::Status Listen();
 
   Address address_;
+  std::atomic<bool> draining_ = false;
   std::unique_ptr<httplib::Server> server_;
   std::jthread thread_;
 };

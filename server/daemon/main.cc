@@ -1,42 +1,137 @@
 // himagd: the service behind its ports, until SIGTERM or SIGINT.
 
+#include <google/protobuf/stubs/logging.h>
+#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
 
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 
 #include "server/backend.h"
 #include "server/daemon/address.h"
 #include "server/daemon/flags.h"
 #include "server/daemon/http_server.h"
 #include "server/rpc/services.h"
+#include "server/ticker.h"
 
 namespace himag {
 namespace {
 
-absl::Status RunDaemon(const DaemonOptions& options) {
-  constexpr std::chrono::seconds kDrainTime(20);
-  // Blocked before any thread starts, so that only sigwait() sees them.
-  sigset_t stop_signals;
-  sigemptyset(&stop_signals);
-  sigaddset(&stop_signals, SIGTERM);
-  sigaddset(&stop_signals, SIGINT);
-  pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
-  std::signal(SIGPIPE, SIG_IGN);
+namespace hooks = grpc::experimental;
 
-  ASSIGN_OR_RETURN(Address address, Address::Parse(options.listen));
-  ASSIGN_OR_RETURN(const Address http_address,
-                   Address::Parse(options.http_listen));
+// Demands a token for the services that gRPC adds by itself, such as
+// reflection, which do not pass ApiService. Health alone is open.
+class PluginGuard : public hooks::ServerInterceptorFactoryInterface {
+ public:
+  explicit PluginGuard(const Gate& gate) : gate_(gate) {}
+
+  hooks::Interceptor* CreateServerInterceptor(
+      hooks::ServerRpcInfo* rpc) override {
+    const std::string_view method = rpc->method();
+    const bool guarded =
+        method.starts_with("/grpc.") && !method.starts_with("/grpc.health.v1.");
+    return guarded ? new Check(gate_, *rpc->server_context()) : nullptr;
+  }
+
+ private:
+  class Check : public hooks::Interceptor {
+   public:
+    Check(const Gate& gate, grpc::ServerContextBase& context)
+        : gate_(gate), context_(context) {}
+
+    void Intercept(hooks::InterceptorBatchMethods* batch) override {
+      if (batch->QueryInterceptionHookPoint(
+              hooks::InterceptionHookPoints::POST_RECV_INITIAL_METADATA)) {
+        const auto grant =
+            gate_.Admit(AuthorizationOf(context_), Access::kRead);
+        if (!grant.ok()) Abort(context_, grant.status());
+      }
+      batch->Proceed();
+    }
+
+   private:
+    const Gate& gate_;
+    grpc::ServerContextBase& context_;
+  };
+
+  const Gate& gate_;
+};
+
+void LogLibraries() {
+  gpr_set_log_function([](gpr_log_func_args* entry) {
+    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? Severity::kWarning
+                                                  : Severity::kDebug,
+        "grpc", {{"text", entry->message}});
+  });
+  google::protobuf::SetLogHandler([](google::protobuf::LogLevel level,
+                                     const char*, int,
+                                     const std::string& text) {
+    Log(level == google::protobuf::LOGLEVEL_FATAL ? Severity::kError
+                                                  : Severity::kDebug,
+        "protobuf", {{"text", text}});
+  });
+}
+
+absl::StatusOr<Address> PermittedAddress(std::string_view flag,
+                                         std::string_view text,
+                                         const DaemonOptions& options) {
+  absl::StatusOr<Address> address = Address::Parse(text);
+  RETURN_IF_ERROR(Annotate(address.status(), flag));
+  if (address->IsLoopback()) return address;
+  if (!options.authenticates() && !options.allow_unauthenticated) {
+    return FailedPrecondition(
+        "{} {} would let in anyone who can reach it; give --tokens-file or "
+        "--tls-client-ca, or else --allow-unauthenticated",
+        flag, text);
+  }
+  if (options.tls.cert.empty()) {
+    Log(Severity::kWarning, "no TLS: tokens and data travel in clear",
+        {{"address", text}});
+  }
+  return address;
+}
+
+void Configure(const Backend& backend, grpc::ServerBuilder& builder) {
+  constexpr size_t kUnaryThreads = 512;
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Finds clients that have vanished, and lets the others look for us.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(
+      GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
+  grpc::ResourceQuota quota;
+  quota.SetMaxThreads(static_cast<int>(
+      std::min<size_t>(backend.limits().max_streams + kUnaryThreads, INT_MAX)));
+  builder.SetResourceQuota(quota);
+  if (backend.gate().open_to_all()) return;
+  std::vector<std::unique_ptr<hooks::ServerInterceptorFactoryInterface>> guards;
+  guards.push_back(std::make_unique<PluginGuard>(backend.gate()));
+  builder.experimental().SetInterceptorCreators(std::move(guards));
+}
+
+// Serves until one of `stop_signals` comes. It then sets `watchdog` to a thread
+// that ends the process if stopping takes too long.
+absl::Status Serve(const DaemonOptions& options, const sigset_t& stop_signals,
+                   std::jthread& watchdog) {
+  constexpr std::chrono::seconds kTimeToClose(5);
+  ASSIGN_OR_RETURN(Address address,
+                   PermittedAddress("--listen", options.listen, options));
+  ASSIGN_OR_RETURN(
+      const Address http_address,
+      PermittedAddress("--http-listen", options.http_listen, options));
+  RETURN_IF_ERROR(CheckTlsFiles(options.tls));
   ASSIGN_OR_RETURN(const auto backend, Backend::Open(options.service));
 
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  Configure(*backend, builder);
   const std::string requested = address.ToString();
-  builder.AddListeningPort(requested, grpc::InsecureServerCredentials(),
+  builder.AddListeningPort(requested, GrpcCredentials(options.tls),
                            &address.port);
   const std::list<ApiService> services = RegisterServices(*backend, builder);
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
@@ -44,17 +139,50 @@ absl::Status RunDaemon(const DaemonOptions& options) {
     return FailedPrecondition("cannot listen on {} (--listen); is it in use?",
                               requested);
   }
-  ASSIGN_OR_RETURN(const auto http, HttpServer::Start(http_address, *backend));
+  ASSIGN_OR_RETURN(const auto http,
+                   HttpServer::Start(http_address, options, *backend,
+                                     InProcessChannel(*server)));
+  Log(Severity::kInfo, "serving",
+      {{"version", HIMAG_VERSION},
+       {"grpc", address.ToString()},
+       {"http", http->address().ToString()},
+       {"data_dir", options.service.data_dir},
+       {"memory_budget", options.service.limits.memory_budget}});
   fmt::print("listening grpc={} http={}\n", address.ToString(),
              http->address().ToString());
   std::fflush(stdout);
 
   int signal = 0;
   sigwait(&stop_signals, &signal);
+  Log(Severity::kInfo, "stopping", {{"signal", signal}});
+  const auto deadline =
+      std::chrono::system_clock::now() + options.drain_timeout;
+  watchdog = Every(options.drain_timeout + kTimeToClose, [] {
+    Log(Severity::kWarning, "stopped with work under way");
+    std::_Exit(EXIT_SUCCESS);  // All that was acknowledged is on disk.
+  });
+  http->StartDraining();
   server->GetHealthCheckService()->Shutdown();
-  backend->StopJobs();
-  server->Shutdown(std::chrono::system_clock::now() + kDrainTime);
+  const std::jthread stopping_jobs([&] { backend->StopJobs(); });
+  server->Shutdown(deadline);
   return absl::OkStatus();
+}
+
+absl::Status RunDaemon(const DaemonOptions& options) {
+  // Blocked before any thread starts, so that only sigwait() sees them.
+  sigset_t stop_signals;
+  sigemptyset(&stop_signals);
+  sigaddset(&stop_signals, SIGTERM);
+  sigaddset(&stop_signals, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
+  // Files are read again unasked, and a write that fails says so itself.
+  for (const int ignored : {SIGHUP, SIGPIPE, SIGXFSZ}) {
+    std::signal(ignored, SIG_IGN);
+  }
+  StartLog(options.log_level, options.log_format);
+  LogLibraries();
+  std::jthread watchdog;
+  return Serve(options, stop_signals, watchdog);
 }
 
 }  // namespace
@@ -65,7 +193,8 @@ int main(int argc, char** argv) {
   if (const int* exit_code = std::get_if<int>(&flags)) return *exit_code;
   const absl::Status status =
       himag::RunDaemon(std::get<himag::DaemonOptions>(flags));
-  if (status.ok()) return 0;
-  fmt::print(stderr, "himagd: {}\n", himag::MessageOf(status));
-  return 1;
+  if (status.ok()) return EXIT_SUCCESS;
+  himag::Log(himag::Severity::kError, "cannot start",
+             {{"error", himag::MessageOf(status)}});
+  return EXIT_FAILURE;
 }

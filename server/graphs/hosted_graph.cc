@@ -72,8 +72,10 @@ absl::Status HostedGraph::CheckExists() const {
 }
 
 absl::StatusOr<PinnedGraph> HostedGraph::Pin() {
-  if (const std::lock_guard lock(mutex_); published_.data != nullptr)
+  if (const std::lock_guard lock(mutex_); published_.data != nullptr) {
+    last_use_ = Clock::now();
     return published_;
+  }
   const std::lock_guard writing(write_mutex_);
   return Load();
 }
@@ -81,20 +83,54 @@ absl::StatusOr<PinnedGraph> HostedGraph::Pin() {
 absl::StatusOr<PinnedGraph> HostedGraph::Load() {
   RETURN_IF_ERROR(CheckExists());
   // Only a holder of write_mutex_ changes published_.
-  if (published_.data != nullptr) return published_;
-  const storage::LogSizes& sizes = published_.state->record.logs();
-  auto data = std::make_shared<GraphData>();
-  ASSIGN_OR_RETURN(data->nodes, store_.LoadNodes(sizes));
-  ASSIGN_OR_RETURN(data->edges, store_.LoadEdges(sizes));
+  std::shared_ptr<const GraphData> data = published_.data;
+  if (data == nullptr) {
+    const storage::LogSizes& sizes = published_.state->record.logs();
+    auto loaded = std::make_shared<GraphData>();
+    ASSIGN_OR_RETURN(loaded->nodes, store_.LoadNodes(sizes));
+    ASSIGN_OR_RETURN(loaded->edges, store_.LoadEdges(sizes));
+    data = std::move(loaded);
+  }
   const std::lock_guard lock(mutex_);
   published_.data = std::move(data);
+  last_use_ = Clock::now();
   return published_;
+}
+
+bool HostedGraph::loaded() const {
+  const std::lock_guard lock(mutex_);
+  return published_.data != nullptr;
+}
+
+bool HostedGraph::UnloadIfIdle(std::chrono::seconds idle) {
+  if (const std::lock_guard lock(mutex_);
+      published_.data == nullptr || Clock::now() - last_use_ < idle) {
+    return false;
+  }
+  const std::unique_lock working(work_mutex_, std::try_to_lock);
+  if (!working) return false;
+  const std::unique_lock writing(write_mutex_, std::try_to_lock);
+  if (!writing) return false;
+  Unload();
+  return true;
+}
+
+void HostedGraph::Unload() {
+  workspace_ = {};
+  // Declared before the lock, so that they are freed outside it.
+  std::shared_ptr<const GraphData> data;
+  std::list<std::shared_ptr<const SnapshotView>> views;
+  const std::lock_guard lock(mutex_);
+  data.swap(published_.data);
+  views.swap(views_);
+  ++unloads_;
 }
 
 absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
     const ClusteringState& clustering,
     const storage::SnapshotRecord& snapshot) {
   std::unique_lock lock(mutex_);
+  last_use_ = Clock::now();
   const auto kept = std::ranges::find_if(views_, [&](const auto& view) {
     return view->clustering_number() == clustering.record.number() &&
            view->record().number() == snapshot.number();
@@ -154,12 +190,20 @@ absl::Status HostedGraph::UpdateLocked(
   return absl::OkStatus();
 }
 
+absl::Status HostedGraph::Inspect(absl::FunctionRef<absl::Status()> read) {
+  const std::lock_guard writing(write_mutex_);
+  RETURN_IF_ERROR(CheckExists());
+  return read();
+}
+
 absl::Status HostedGraph::Work(
     absl::FunctionRef<absl::Status(Workspace&)> work) {
   const std::lock_guard working(work_mutex_);
   absl::Cleanup forget = [&] { workspace_ = {}; };
   RETURN_IF_ERROR(work(workspace_));
   std::move(forget).Cancel();
+  const std::lock_guard lock(mutex_);
+  last_use_ = Clock::now();
   return absl::OkStatus();
 }
 
@@ -173,11 +217,7 @@ absl::StatusOr<uint64_t> HostedGraph::Purge() {
           erased, EraseSuperseded(edit.state.record.logs().revisions(), edit));
       return absl::OkStatus();
     }));
-    workspace_ = {};
-    const std::lock_guard lock(mutex_);
-    published_.data = nullptr;
-    views_.clear();
-    ++unloads_;
+    Unload();
   }
   RETURN_IF_ERROR(store_.Scrub());
   return erased;

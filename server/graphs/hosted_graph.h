@@ -3,6 +3,7 @@
 #ifndef HIMAG_SERVER_GRAPHS_HOSTED_GRAPH_H_
 #define HIMAG_SERVER_GRAPHS_HOSTED_GRAPH_H_
 
+#include <chrono>
 #include <cstdint>
 #include <list>
 #include <map>
@@ -79,12 +80,21 @@ class HostedGraph {
   // error nothing has changed. NOT_FOUND once the graph is deleted.
   absl::Status Update(absl::FunctionRef<absl::Status(Edit&)> change);
 
+  // Calls `read` while no edit is under way, unless the graph is deleted.
+  absl::Status Inspect(absl::FunctionRef<absl::Status()> read);
+
   // Calls `work` with the workspace, which is emptied if it fails.
   absl::Status Work(absl::FunctionRef<absl::Status(Workspace&)> work);
 
   // Erases all removed and replaced posts, from memory and from disk, and
   // returns how many there were. It waits for a running job.
   absl::StatusOr<uint64_t> Purge();
+
+  // Whether its data is in memory.
+  bool loaded() const;
+  // Drops all that can be loaded again, if none of it has been used for `idle`
+  // and no work is under way. Returns whether it did.
+  bool UnloadIfIdle(std::chrono::seconds idle);
 
   // Deletes the graph from the store. Readers keep what they hold.
   absl::Status Delete();
@@ -93,6 +103,11 @@ class HostedGraph {
   friend class Edit;
 
   HostedGraph(storage::Database& database, const storage::GraphRecord& record);
+
+  using Clock = std::chrono::steady_clock;
+
+  // Needs work_mutex_ and write_mutex_.
+  void Unload();
 
   // These need write_mutex_.
   absl::Status CheckExists() const;
@@ -117,6 +132,7 @@ class HostedGraph {
   PinnedGraph published_;  // Its data is null until it is loaded.
   std::list<std::shared_ptr<const SnapshotView>> views_;  // Last used first.
   uint64_t unloads_ = 0;
+  Clock::time_point last_use_;
 };
 
 // Adds to `edit` the erasure of what the revisions before `horizon` replaced or

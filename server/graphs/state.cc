@@ -74,6 +74,11 @@ absl::StatusOr<const ClusteringState*> GraphState::FindClustering(
                   Quoted(id));
 }
 
+uint64_t GraphState::EdgeCount() const {
+  return links.pairs() + record.logs().added_edges() -
+         record.logs().retired_edges();
+}
+
 void GraphState::RaiseVersion() {
   record.set_version(record.version() + 1);
   record.set_update_time(Now());

@@ -56,6 +56,9 @@ struct GraphState {
   absl::StatusOr<const ClusteringState*> FindClustering(
       std::string_view id) const;
 
+  // The given edges, or the pairs of posts that the last refresh linked.
+  uint64_t EdgeCount() const;
+
   // Makes this a new version of the graph.
   void RaiseVersion();
 };

@@ -1,24 +1,16 @@
 #include "server/jobs/auto_refresher.h"
 
 #include <chrono>
-#include <condition_variable>
-#include <mutex>
+
+#include "server/ticker.h"
 
 namespace himag {
 
 AutoRefresher::AutoRefresher(const Catalog& catalog, JobQueue& jobs)
     : catalog_(catalog),
       jobs_(jobs),
-      thread_([this](const std::stop_token& stop) {
-        constexpr std::chrono::milliseconds kTick(200);
-        std::mutex mutex;
-        std::unique_lock lock(mutex);
-        std::condition_variable_any alarm;
-        while (!alarm.wait_for(lock, stop, kTick,
-                               [&] { return stop.stop_requested(); })) {
-          StartDueJobs();
-        }
-      }) {}
+      thread_(
+          Every(std::chrono::milliseconds(200), [this] { StartDueJobs(); })) {}
 
 void AutoRefresher::StartDueJobs() {
   for (const std::shared_ptr<HostedGraph>& graph : catalog_.List()) {

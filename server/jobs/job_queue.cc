@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <new>
 #include <set>
+#include <system_error>
 
 #include "server/jobs/refresh.h"
+#include "server/log.h"
 #include "util/status.h"
 
 namespace himag {
@@ -34,10 +36,26 @@ absl::Status Save(const JobRecord& record, HostedGraph& graph) {
   });
 }
 
+// Returns whether the store needs nothing more.
+bool SaveEnd(JobRecord record, HostedGraph& graph) {
+  const absl::Status status = graph.Update([&](Edit& edit) {
+    PutEnded(record.state(), record, edit);
+    return absl::OkStatus();
+  });
+  return status.ok() || absl::IsNotFound(status);
+}
+
 }  // namespace
 
-JobQueue::JobQueue(const ServiceOptions& options, Listener listener)
-    : options_(options), listener_(std::move(listener)) {
+Context ContextOf(const ServiceOptions& options) {
+  return {.threads = options.threads,
+          .memory_budget = options.limits.memory_budget,
+          .max_edges = options.limits.max_edges};
+}
+
+JobQueue::JobQueue(const ServiceOptions& options, MemoryBudget& memory,
+                   Listener listener)
+    : options_(options), memory_(memory), listener_(std::move(listener)) {
   for (int i = 0; i < options.job_workers; ++i)
     workers_.emplace_back([this] { RunWorker(); });
 }
@@ -223,6 +241,8 @@ void JobQueue::Run(const std::shared_ptr<Job>& job) {
   } catch (const std::bad_alloc&) {
     status = ResourceExhausted(
         "the server ran out of memory; lower --memory-budget");
+  } catch (const std::system_error& error) {
+    status = ResourceExhausted("cannot start a thread: {}", error.what());
   }
   if (status.ok()) return End(job, record, true);
   if (stopping_ && !job->cancelled && absl::IsCancelled(status)) {
@@ -243,33 +263,54 @@ absl::Status JobQueue::Attempt(Job& job, JobRecord& record) {
         "again; if memory ran out, lower --memory-budget",
         record.attempts());
   }
-  const int64_t start_time = Now();
   record.set_attempts(record.attempts() + 1);
   RETURN_IF_ERROR(Save(record, *job.graph));
+  Log(Severity::kInfo, "job started",
+      {{"graph", job.graph->id()},
+       {"job", record.number()},
+       {"attempt", record.attempts()}});
+  // After a crash it runs alone, or it could be blamed for another's.
+  return Compute(job, record.attempts() > 1, record);
+}
 
-  const Context context{.threads = options_.threads,
-                        .memory_budget = options_.limits.memory_budget,
-                        .max_edges = options_.limits.max_edges,
-                        .observer = [&](std::string_view stage, double done) {
-                          if (job.cancelled || stopping_)
-                            return Cancelled("the job was cancelled");
-                          const std::lock_guard lock(mutex_);
-                          job.status.stage = stage;
-                          job.status.progress = done;
-                          return absl::OkStatus();
-                        }};
+absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
+  const int64_t start_time = Now();
+  std::optional<MemoryBudget::Claim> claim(std::in_place, memory_);
+  Context context = ContextOf(options_);
+  context.observer = [&](std::string_view stage, double done) {
+    if (job.cancelled || stopping_) return Cancelled("the job was cancelled");
+    const std::lock_guard lock(mutex_);
+    job.status.stage = stage;
+    job.status.progress = done;
+    return absl::OkStatus();
+  };
+  context.claim = [&](uint64_t bytes) {
+    return claim->Grow(
+        bytes, [&] { return context.Progress("waiting for memory", 0); });
+  };
+
   JobRecord success = record;
-  RETURN_IF_ERROR(Refresh(
-      *job.graph, record.clustering_id(), record.rebuild(), context,
-      [&](uint64_t snapshot, const storage::WorkRecord& work, Edit& edit) {
-        success.set_snapshot(snapshot);
-        *success.mutable_work() = work;
-        success.set_end_time(Now());
-        success.set_run_duration(success.end_time() - start_time);
-        PutEnded(JobRecord::SUCCEEDED, success, edit);
-      }));
-  record = std::move(success);
-  return absl::OkStatus();
+  const auto finish = [&](uint64_t snapshot, const storage::WorkRecord& work,
+                          Edit& edit) {
+    success.set_snapshot(snapshot);
+    *success.mutable_work() = work;
+    success.set_end_time(Now());
+    success.set_run_duration(success.end_time() - start_time);
+    edit.state.record.set_refresh_time(success.end_time());
+    PutEnded(JobRecord::SUCCEEDED, success, edit);
+  };
+  const auto refresh = [&](uint64_t first_claim) {
+    RETURN_IF_ERROR(context.claim(first_claim));
+    return Refresh(*job.graph, record.clustering_id(), record.rebuild(),
+                   context, finish);
+  };
+  absl::Status status = refresh(alone ? context.memory_budget : 0);
+  if (!status.ok() && claim->gave_way()) {
+    claim.emplace(memory_);
+    status = refresh(context.memory_budget);
+  }
+  if (status.ok()) record = std::move(success);
+  return status;
 }
 
 void JobQueue::Fail(const std::shared_ptr<Job>& job, JobRecord record,
@@ -281,11 +322,30 @@ void JobQueue::Fail(const std::shared_ptr<Job>& job, JobRecord record,
     record.set_error_code(static_cast<int>(error.code()));
     record.set_error_message(std::string(error.message()));
   }
-  const absl::Status saved = job->graph->Update([&](Edit& edit) {
-    PutEnded(record.state(), record, edit);
-    return absl::OkStatus();
-  });
-  End(job, record, saved.ok() || absl::IsNotFound(saved));
+  End(job, record, SaveEnd(record, *job->graph));
+}
+
+void JobQueue::SaveEnds() {
+  std::vector<std::shared_ptr<Job>> ended;
+  {
+    const std::lock_guard lock(mutex_);
+    std::ranges::copy_if(jobs_, std::back_inserter(ended),
+                         [](const auto& job) { return job->status.ended(); });
+  }
+  for (const std::shared_ptr<Job>& job : ended) {
+    if (!SaveEnd(job->status.record, *job->graph)) return;
+    const std::lock_guard lock(mutex_);
+    jobs_.remove(job);
+  }
+}
+
+JobQueue::Load JobQueue::load() const {
+  const std::lock_guard lock(mutex_);
+  Load load;
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    if (!job->status.ended()) ++(job->claimed ? load.running : load.queued);
+  }
+  return load;
 }
 
 void JobQueue::End(const std::shared_ptr<Job>& job, const JobRecord& record,

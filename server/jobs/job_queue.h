@@ -18,6 +18,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/graphs/hosted_graph.h"
+#include "server/jobs/memory_budget.h"
 #include "server/options.h"
 
 namespace himag {
@@ -41,7 +42,13 @@ class JobQueue {
   using Listener =
       std::function<void(const HostedGraph&, const storage::JobRecord&)>;
 
-  JobQueue(const ServiceOptions& options, Listener listener);
+  struct Load {
+    size_t queued = 0;
+    size_t running = 0;
+  };
+
+  JobQueue(const ServiceOptions& options, MemoryBudget& memory,
+           Listener listener);
   ~JobQueue() { Stop(); }
 
   // Interrupts running jobs, which stay queued in the store, and waits for
@@ -68,6 +75,11 @@ class JobQueue {
   // The same for all jobs of a clustering or, if its id is empty, of the graph.
   void CancelAll(const HostedGraph& graph, std::string_view clustering_id);
 
+  // Stores the ends of jobs that ended while the store took no writes.
+  void SaveEnds();
+
+  Load load() const;
+
  private:
   struct Job {
     std::shared_ptr<HostedGraph> graph;
@@ -87,12 +99,14 @@ class JobQueue {
   // These are for the thread that has claimed `job`.
   void Run(const std::shared_ptr<Job>& job);
   absl::Status Attempt(Job& job, storage::JobRecord& record);
+  absl::Status Compute(Job& job, bool alone, storage::JobRecord& record);
   void Fail(const std::shared_ptr<Job>& job, storage::JobRecord record,
             const absl::Status& error);
   void End(const std::shared_ptr<Job>& job, const storage::JobRecord& record,
            bool saved);
 
   const ServiceOptions& options_;
+  MemoryBudget& memory_;
   const Listener listener_;
   std::mutex start_mutex_;  // Held while a job is numbered and stored.
 
@@ -103,6 +117,9 @@ class JobQueue {
   std::atomic<bool> stopping_ = false;
   std::vector<std::jthread> workers_;
 };
+
+// The threads and the limits that `options` give to long work.
+Context ContextOf(const ServiceOptions& options);
 
 }  // namespace himag
 

@@ -1,12 +1,15 @@
 #include "server/rpc/api_service.h"
 
+#include <grpc/grpc.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/method_handler.h>
 
 #include <chrono>
 #include <new>
+#include <system_error>
 
+#include "server/log.h"
 #include "server/rpc/utf8.h"
 
 namespace himag {
@@ -43,16 +46,52 @@ absl::Status Serialize(const Message& response, ByteBuffer& bytes) {
   return ResourceExhausted("the reply is too large; ask for less");
 }
 
+Severity SeverityOf(absl::StatusCode code, Access access) {
+  switch (code) {
+    case absl::StatusCode::kDataLoss:
+    case absl::StatusCode::kInternal:
+      return Severity::kError;
+    case absl::StatusCode::kDeadlineExceeded:
+    case absl::StatusCode::kPermissionDenied:
+    case absl::StatusCode::kResourceExhausted:
+    case absl::StatusCode::kUnauthenticated:
+    case absl::StatusCode::kUnavailable:
+      return Severity::kWarning;
+    default:
+      return access == Access::kWrite ? Severity::kInfo : Severity::kDebug;
+  }
+}
+
 }  // namespace
 
-void ApiService::AddUnary(std::string_view method, Handler handler) {
-  auto run = [this, method, handler = std::move(handler)](
+std::string_view AuthorizationOf(const grpc::ServerContextBase& context) {
+  const auto& metadata = context.client_metadata();
+  const auto found = metadata.find("authorization");
+  if (found == metadata.end()) return {};
+  return {found->second.data(), found->second.size()};
+}
+
+void Abort(grpc::ServerContextBase& context, const absl::Status& error) {
+  grpc_call_cancel_with_status(context.c_call(),
+                               static_cast<grpc_status_code>(error.code()),
+                               std::string(error.message()).c_str(), nullptr);
+}
+
+void ApiService::AddUnary(std::string_view method, Access access,
+                          Handler handler) {
+  RpcMetrics& rpc = backend_.metrics().AddRpc({name_, method, "unary"});
+  auto run = [this, &rpc, access, handler = std::move(handler)](
                  ApiService*, grpc::ServerContext* context,
                  const ByteBuffer* in, ByteBuffer* out) {
-    return Serve(
-        {name_, method, "unary"}, *context, handler,
-        [&](Message& request) { return Parse(*in, 0, request); },
-        [&](const Message& response) { return Serialize(response, *out); });
+    ++rpc.received;
+    return Serve(rpc, access, *context, [&](const Call& call) {
+      return handler(
+          call, [&](Message& request) { return Parse(*in, 0, request); },
+          [&](const Message& response) {
+            ++rpc.sent;
+            return Serialize(response, *out);
+          });
+    });
   };
   Register(
       method, RpcMethod::NORMAL_RPC,
@@ -60,45 +99,61 @@ void ApiService::AddUnary(std::string_view method, Handler handler) {
           run, this));
 }
 
-void ApiService::AddServerStream(std::string_view method, Handler handler) {
-  auto run = [this, method, handler = std::move(handler)](
+void ApiService::AddServerStream(std::string_view method, Access access,
+                                 Handler handler) {
+  RpcMetrics& rpc = backend_.metrics().AddRpc({name_, method, "server_stream"});
+  auto run = [this, &rpc, access, handler = std::move(handler)](
                  ApiService*, grpc::ServerContext* context,
                  const ByteBuffer* in, grpc::ServerWriter<ByteBuffer>* writer) {
-    return Serve(
-        {name_, method, "server_stream"}, *context, handler,
-        [&](Message& request) { return Parse(*in, 0, request); },
-        [&](const Message& response) {
-          ByteBuffer out;
-          RETURN_IF_ERROR(Serialize(response, out));
-          return writer->Write(out) ? absl::OkStatus()
-                                    : Cancelled("the caller has gone");
-        });
+    ++rpc.received;
+    const auto handle = [&](const Call& call, Streams::Stream& stream) {
+      const auto send = [&](const Message& response) {
+        ByteBuffer out;
+        RETURN_IF_ERROR(Serialize(response, out));
+        ++rpc.sent;
+        bool written = false;
+        RETURN_IF_ERROR(stream.Await([&] {
+          written = writer->Write(out);
+          return out.Length();
+        }));
+        return written ? absl::OkStatus() : Cancelled("the caller has gone");
+      };
+      return handler(
+          call, [&](Message& request) { return Parse(*in, 0, request); }, send);
+    };
+    return ServeStream(rpc, access, *context, handle);
   };
   Register(method, RpcMethod::SERVER_STREAMING,
            new grpc::internal::ServerStreamingHandler<ApiService, ByteBuffer,
                                                       ByteBuffer>(run, this));
 }
 
-void ApiService::AddClientStream(std::string_view method, Handler handler) {
-  auto run = [this, method, handler = std::move(handler)](
+void ApiService::AddClientStream(std::string_view method, Access access,
+                                 Handler handler) {
+  RpcMetrics& rpc = backend_.metrics().AddRpc({name_, method, "client_stream"});
+  auto run = [this, &rpc, access, handler = std::move(handler)](
                  ApiService*, grpc::ServerContext* context,
                  grpc::ServerReader<ByteBuffer>* reader, ByteBuffer* out) {
-    uint64_t messages = 0;
-    uint64_t bytes = 0;
-    const auto receive = [&](Message& request) -> absl::StatusOr<bool> {
-      ByteBuffer in;
-      if (!reader->Read(&in)) return false;
-      bytes += in.Length();
-      if (bytes <= backend_.limits().max_batch_bytes)
+    const auto handle = [&](const Call& call, Streams::Stream& stream) {
+      uint64_t messages = 0;
+      const auto receive = [&](Message& request) -> absl::StatusOr<bool> {
+        ByteBuffer in;
+        bool read = false;
+        RETURN_IF_ERROR(stream.Await([&] {
+          read = reader->Read(&in);
+          return in.Length();
+        }));
+        if (!read) return false;
+        ++rpc.received;
+        RETURN_IF_ERROR(stream.Hold(in.Length()));
         return Parse(in, ++messages, request);
-      return ResourceExhausted(
-          "the batch has more than {} bytes (--max-batch-bytes); send it as "
-          "several",
-          backend_.limits().max_batch_bytes);
+      };
+      return handler(call, receive, [&](const Message& response) {
+        ++rpc.sent;
+        return Serialize(response, *out);
+      });
     };
-    return Serve(
-        {name_, method, "client_stream"}, *context, handler, receive,
-        [&](const Message& response) { return Serialize(response, *out); });
+    return ServeStream(rpc, access, *context, handle);
   };
   Register(method, RpcMethod::CLIENT_STREAMING,
            new grpc::internal::ClientStreamingHandler<ApiService, ByteBuffer,
@@ -112,21 +167,51 @@ void ApiService::Register(std::string_view method, RpcMethod::RpcType type,
   AddMethod(new grpc::internal::RpcServiceMethod(path.c_str(), type, handler));
 }
 
-grpc::Status ApiService::Serve(const RpcName& rpc, grpc::ServerContext& context,
-                               const Handler& handler,
-                               Receiver<Message> receive,
-                               Sender<Message> send) {
+grpc::Status ApiService::Serve(
+    RpcMetrics& rpc, Access access, grpc::ServerContext& context,
+    absl::FunctionRef<absl::Status(const Call&)> handle) {
   const auto start = std::chrono::steady_clock::now();
-  absl::Status status;
+  ++rpc.started;
+  const Gate& gate = backend_.gate();
+  // gRPC builds the map of headers when it is first asked for.
+  const auto grant =
+      gate.Admit(gate.open_to_all() ? "" : AuthorizationOf(context), access);
+  absl::Status status = grant.status();
   try {
-    status = handler(Call(backend_, context), receive, send);
+    if (status.ok()) status = handle(Call(backend_, context, **grant));
   } catch (const std::bad_alloc&) {
     status = ResourceExhausted("the server ran out of memory");
+  } catch (const std::system_error& error) {
+    status = ResourceExhausted("cannot start a thread: {}", error.what());
   }
-  backend_.metrics().RecordCall(rpc, status.code(),
-                                std::chrono::steady_clock::now() - start);
+
+  const auto time = std::chrono::steady_clock::now() - start;
+  rpc.durations.Add(time);
+  ++rpc.handled.at(static_cast<size_t>(status.code()));
+  if (const Severity severity = SeverityOf(status.code(), access);
+      IsLogged(severity)) {
+    Log(severity, "call ended",
+        {{"method", rpc.name.method},
+         {"code", CodeName(status.code())},
+         {"seconds", std::chrono::duration<double>(time).count()},
+         {"peer", context.peer()},
+         {"token_line", grant.ok() ? (*grant)->line : 0},
+         {"error", MessageOf(status)}});
+  }
   return {static_cast<grpc::StatusCode>(status.code()),
           std::string(status.message())};
+}
+
+grpc::Status ApiService::ServeStream(
+    RpcMetrics& rpc, Access access, grpc::ServerContext& context,
+    absl::FunctionRef<absl::Status(const Call&, Streams::Stream&)> handle) {
+  return Serve(rpc, access, context, [&](const Call& call) {
+    Streams::Stream stream(backend_.streams(), [&](const absl::Status& error) {
+      Abort(context, error);
+    });
+    RETURN_IF_ERROR(stream.status());
+    return handle(call, stream);
+  });
 }
 
 }  // namespace himag

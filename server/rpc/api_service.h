@@ -15,9 +15,16 @@
 
 namespace himag {
 
+// The value of a call's `authorization` header, or nothing.
+std::string_view AuthorizationOf(const grpc::ServerContextBase& context);
+
+// Ends a call with `error`, from any thread, while its handler may be waiting.
+void Abort(grpc::ServerContextBase& context, const absl::Status& error);
+
 // A service of the API, put together from handlers. It stands in for the
-// generated base class, for two reasons: every call passes one place, and a
-// request that does not parse gets an error that names the field.
+// generated base class, for two reasons: every call passes one place, which
+// checks its token, and a request that does not parse gets an error that names
+// the field.
 class ApiService : public grpc::Service {
  public:
   // `name` is the full name in the proto files. Like the names of methods, it
@@ -26,23 +33,24 @@ class ApiService : public grpc::Service {
       : backend_(backend), name_(name) {}
 
   template <typename Request, typename Response>
-  void Add(std::string_view method,
+  void Add(std::string_view method, Access access,
            absl::Status (*handler)(const Call&, const Request&, Response&)) {
-    AddUnary(method, [handler](const Call& call, Receiver<Message> receive,
-                               Sender<Message> send) {
-      Request request;
-      Response response;
-      RETURN_IF_ERROR(receive(request).status());
-      RETURN_IF_ERROR(handler(call, request, response));
-      return send(response);
-    });
+    AddUnary(method, access,
+             [handler](const Call& call, Receiver<Message> receive,
+                       Sender<Message> send) {
+               Request request;
+               Response response;
+               RETURN_IF_ERROR(receive(request).status());
+               RETURN_IF_ERROR(handler(call, request, response));
+               return send(response);
+             });
   }
 
   template <typename Request, typename Response>
-  void Add(std::string_view method,
+  void Add(std::string_view method, Access access,
            absl::Status (*handler)(const Call&, const Request&,
                                    Sender<Response>)) {
-    AddServerStream(method,
+    AddServerStream(method, access,
                     [handler](const Call& call, Receiver<Message> receive,
                               Sender<Message> send) {
                       Request request;
@@ -52,9 +60,9 @@ class ApiService : public grpc::Service {
   }
 
   template <typename Request, typename Response>
-  void Add(std::string_view method,
+  void Add(std::string_view method, Access access,
            absl::Status (*handler)(const Call&, Receiver<Request>, Response&)) {
-    AddClientStream(method,
+    AddClientStream(method, access,
                     [handler](const Call& call, Receiver<Message> receive,
                               Sender<Message> send) {
                       Response response;
@@ -68,17 +76,22 @@ class ApiService : public grpc::Service {
   using Handler = std::function<absl::Status(const Call&, Receiver<Message>,
                                              Sender<Message>)>;
 
-  void AddUnary(std::string_view method, Handler handler);
-  void AddServerStream(std::string_view method, Handler handler);
-  void AddClientStream(std::string_view method, Handler handler);
+  void AddUnary(std::string_view method, Access access, Handler handler);
+  void AddServerStream(std::string_view method, Access access, Handler handler);
+  void AddClientStream(std::string_view method, Access access, Handler handler);
   void Register(std::string_view method,
                 grpc::internal::RpcMethod::RpcType type,
                 grpc::internal::MethodHandler* handler);
 
-  // Runs `handler`, records the call, and converts its status.
-  grpc::Status Serve(const RpcName& rpc, grpc::ServerContext& context,
-                     const Handler& handler, Receiver<Message> receive,
-                     Sender<Message> send);
+  // Admits the caller, runs `handle`, records the call, and converts its
+  // status.
+  grpc::Status Serve(RpcMetrics& rpc, Access access,
+                     grpc::ServerContext& context,
+                     absl::FunctionRef<absl::Status(const Call&)> handle);
+  // The same, for a call that is one of the backend's streams.
+  grpc::Status ServeStream(
+      RpcMetrics& rpc, Access access, grpc::ServerContext& context,
+      absl::FunctionRef<absl::Status(const Call&, Streams::Stream&)> handle);
 
   Backend& backend_;
   const std::string_view name_;

@@ -9,10 +9,33 @@ absl::Status Call::CheckAlive() const {
                                 : absl::OkStatus();
 }
 
+Context Call::MakeContext() const {
+  Context context = ContextOf(backend_.options());
+  // gRPC answers only one thread at a time.
+  const auto alive = [this, mutex = std::make_shared<std::mutex>()] {
+    const std::lock_guard lock(*mutex);
+    return CheckAlive();
+  };
+  context.observer = [alive](std::string_view, double) { return alive(); };
+  context.claim =
+      [alive, claim = std::make_shared<MemoryBudget::Claim>(backend_.memory())](
+          uint64_t bytes) { return claim->Grow(bytes, alive); };
+  return context;
+}
+
+std::vector<std::shared_ptr<HostedGraph>> Call::ListGraphs() const {
+  std::vector<std::shared_ptr<HostedGraph>> graphs = backend_.catalog().List();
+  std::erase_if(graphs, [&](const auto& graph) {
+    return !grant_.Permit(graph->id()).ok();
+  });
+  return graphs;
+}
+
 absl::StatusOr<Target> Call::Find(std::string_view name,
                                   std::string_view pattern) const {
   Target target;
   ASSIGN_OR_RETURN(target.name, ParseName(name, pattern));
+  RETURN_IF_ERROR(grant_.Permit(target.name.graph));
   ASSIGN_OR_RETURN(target.graph, backend_.catalog().Find(target.name.graph));
   target.state = target.graph->state();
   if (!target.name.clustering.empty()) {

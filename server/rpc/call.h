@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -43,14 +44,23 @@ struct Target {
 // One call, on its handler's thread.
 class Call {
  public:
-  Call(Backend& backend, grpc::ServerContext& context)
-      : backend_(backend), context_(context) {}
+  Call(Backend& backend, grpc::ServerContext& context, const Grant& grant)
+      : backend_(backend), context_(context), grant_(grant) {}
 
   Backend& backend() const { return backend_; }
+  // What the caller's token allows. The functions below keep to it; a handler
+  // that reaches graphs in another way must ask it first.
+  const Grant& grant() const { return grant_; }
   const Limits& limits() const { return backend_.limits(); }
 
   // Fails once the caller has gone or its deadline has passed.
   absl::Status CheckAlive() const;
+
+  // For long work in a handler. It ends with the call, and shares the memory
+  // budget with the jobs for as long as the result lasts.
+  Context MakeContext() const;
+
+  std::vector<std::shared_ptr<HostedGraph>> ListGraphs() const;  // By id.
 
   // Finds the graph and any clustering in `name`, which must outlive the
   // result.
@@ -66,6 +76,7 @@ class Call {
  private:
   Backend& backend_;
   grpc::ServerContext& context_;
+  const Grant& grant_;
 };
 
 }  // namespace himag

@@ -36,8 +36,7 @@ void FillGraph(const GraphState& state, v1::Graph& out) {
   }
   out.set_version(record.version());
   out.set_node_count(record.node_count());
-  out.set_edge_count(state.links.pairs() + record.logs().added_edges() -
-                     record.logs().retired_edges());
+  out.set_edge_count(state.EdgeCount());
   SetTime(record.create_time(), *out.mutable_create_time());
   SetTime(record.update_time(), *out.mutable_update_time());
 }
@@ -130,6 +129,7 @@ std::vector<std::string> PathsSet(const v1::Graph& given) {
 absl::Status CreateGraph(const Call& call,
                          const v1::CreateGraphRequest& request,
                          v1::Graph& response) {
+  RETURN_IF_ERROR(call.grant().Permit(request.graph_id()));
   RETURN_IF_ERROR(CheckResourceId("graph", request.graph_id()));
   if (!v1::Graph::Kind_IsValid(request.graph().kind())) {
     return InvalidArgument("kind {} is unknown",
@@ -160,8 +160,8 @@ absl::Status ListGraphs(const Call& call, const v1::ListGraphsRequest& request,
                         v1::ListGraphsResponse& response) {
   ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
   page.ForEach(
-      call.backend().catalog().List(),
-      [](const auto& graph) { return graph->id(); }, response,
+      call.ListGraphs(), [](const auto& graph) { return graph->id(); },
+      response,
       [&](const auto& graph) {
         FillGraph(*graph->state(), *response.add_graphs());
       });

@@ -5,6 +5,7 @@
 #define HIMAG_SERVER_RPC_HANDLERS_H_
 
 #include "absl/status/status.h"
+#include "himag/v1/admin.pb.h"
 #include "himag/v1/clusterings.pb.h"
 #include "himag/v1/graphs.pb.h"
 #include "himag/v1/snapshots.pb.h"
@@ -76,6 +77,11 @@ Unary<v1::GetColumnRequest, v1::Column> GetColumn;
 Unary<v1::GetPictureRequest, v1::Picture> GetPicture;
 Unary<v1::ListRowsRequest, v1::ListRowsResponse> ListRows;
 ServerStream<v1::ReadTreeRequest, v1::ReadTreeResponse> ReadTree;
+
+// admin_handlers.cc
+Unary<v1::EstimateJobRequest, v1::JobEstimate> EstimateJob;
+ServerStream<v1::ReadBackupRequest, v1::ReadBackupResponse> ReadBackup;
+Unary<v1::VerifyStoreRequest, v1::VerifyStoreResponse> VerifyStore;
 
 }  // namespace himag::rpc
 

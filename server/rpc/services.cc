@@ -1,6 +1,8 @@
 #include "server/rpc/services.h"
 
+#include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <grpcpp/support/channel_arguments.h>
 
 #include "server/rpc/handlers.h"
 #include "server/rpc/score_handlers.h"
@@ -9,69 +11,81 @@ namespace himag {
 
 std::list<ApiService> RegisterServices(Backend& backend,
                                        grpc::ServerBuilder& builder) {
+  using enum Access;
   std::list<ApiService> services;
 
   ApiService& graphs = services.emplace_back(backend, "himag.v1.GraphService");
-  graphs.Add("CreateGraph", rpc::CreateGraph);
-  graphs.Add("GetGraph", rpc::GetGraph);
-  graphs.Add("ListGraphs", rpc::ListGraphs);
-  graphs.Add("UpdateGraph", rpc::UpdateGraph);
-  graphs.Add("DeleteGraph", rpc::DeleteGraph);
-  graphs.Add("UploadPosts", rpc::UploadPosts);
-  graphs.Add("UploadEdges", rpc::UploadEdges);
-  graphs.Add("RemoveNodes", rpc::RemoveNodes);
-  graphs.Add("RemoveEdges", rpc::RemoveEdges);
-  graphs.Add("PurgeGraph", rpc::PurgeGraph);
-  graphs.Add("ReadPosts", rpc::ReadPosts);
-  graphs.Add("ReadEdges", rpc::ReadEdges);
+  graphs.Add("CreateGraph", kWrite, rpc::CreateGraph);
+  graphs.Add("GetGraph", kRead, rpc::GetGraph);
+  graphs.Add("ListGraphs", kRead, rpc::ListGraphs);
+  graphs.Add("UpdateGraph", kWrite, rpc::UpdateGraph);
+  graphs.Add("DeleteGraph", kWrite, rpc::DeleteGraph);
+  graphs.Add("UploadPosts", kWrite, rpc::UploadPosts);
+  graphs.Add("UploadEdges", kWrite, rpc::UploadEdges);
+  graphs.Add("RemoveNodes", kWrite, rpc::RemoveNodes);
+  graphs.Add("RemoveEdges", kWrite, rpc::RemoveEdges);
+  graphs.Add("PurgeGraph", kWrite, rpc::PurgeGraph);
+  graphs.Add("ReadPosts", kRead, rpc::ReadPosts);
+  graphs.Add("ReadEdges", kRead, rpc::ReadEdges);
 
   ApiService& clusterings =
       services.emplace_back(backend, "himag.v1.ClusteringService");
-  clusterings.Add("ListMethods", rpc::ListMethods);
-  clusterings.Add("CreateClustering", rpc::CreateClustering);
-  clusterings.Add("GetClustering", rpc::GetClustering);
-  clusterings.Add("ListClusterings", rpc::ListClusterings);
-  clusterings.Add("UpdateClustering", rpc::UpdateClustering);
-  clusterings.Add("DeleteClustering", rpc::DeleteClustering);
-  clusterings.Add("StartJob", rpc::StartJob);
-  clusterings.Add("GetJob", rpc::GetJob);
-  clusterings.Add("ListJobs", rpc::ListJobs);
-  clusterings.Add("WatchJob", rpc::WatchJob);
-  clusterings.Add("CancelJob", rpc::CancelJob);
+  clusterings.Add("ListMethods", kRead, rpc::ListMethods);
+  clusterings.Add("CreateClustering", kWrite, rpc::CreateClustering);
+  clusterings.Add("GetClustering", kRead, rpc::GetClustering);
+  clusterings.Add("ListClusterings", kRead, rpc::ListClusterings);
+  clusterings.Add("UpdateClustering", kWrite, rpc::UpdateClustering);
+  clusterings.Add("DeleteClustering", kWrite, rpc::DeleteClustering);
+  clusterings.Add("EstimateJob", kRead, rpc::EstimateJob);
+  clusterings.Add("StartJob", kWrite, rpc::StartJob);
+  clusterings.Add("GetJob", kRead, rpc::GetJob);
+  clusterings.Add("ListJobs", kRead, rpc::ListJobs);
+  clusterings.Add("WatchJob", kRead, rpc::WatchJob);
+  clusterings.Add("CancelJob", kWrite, rpc::CancelJob);
 
   ApiService& snapshots =
       services.emplace_back(backend, "himag.v1.SnapshotService");
-  snapshots.Add("GetSnapshot", rpc::GetSnapshot);
-  snapshots.Add("ListSnapshots", rpc::ListSnapshots);
-  snapshots.Add("DeleteSnapshot", rpc::DeleteSnapshot);
-  snapshots.Add("ListClusters", rpc::ListClusters);
-  snapshots.Add("GetCluster", rpc::GetCluster);
-  snapshots.Add("ListMembers", rpc::ListMembers);
-  snapshots.Add("LookupNodes", rpc::LookupNodes);
-  snapshots.Add("ListAuthors", rpc::ListAuthors);
-  snapshots.Add("MatchPost", rpc::MatchPost);
-  snapshots.Add("ListChanges", rpc::ListChanges);
-  snapshots.Add("GetClusterHistory", rpc::GetClusterHistory);
-  snapshots.Add("ListLevels", rpc::ListLevels);
-  snapshots.Add("GetColumn", rpc::GetColumn);
-  snapshots.Add("GetPicture", rpc::GetPicture);
-  snapshots.Add("ListRows", rpc::ListRows);
-  snapshots.Add("ReadTree", rpc::ReadTree);
+  snapshots.Add("GetSnapshot", kRead, rpc::GetSnapshot);
+  snapshots.Add("ListSnapshots", kRead, rpc::ListSnapshots);
+  snapshots.Add("DeleteSnapshot", kWrite, rpc::DeleteSnapshot);
+  snapshots.Add("ListClusters", kRead, rpc::ListClusters);
+  snapshots.Add("GetCluster", kRead, rpc::GetCluster);
+  snapshots.Add("ListMembers", kRead, rpc::ListMembers);
+  snapshots.Add("LookupNodes", kRead, rpc::LookupNodes);
+  snapshots.Add("ListAuthors", kRead, rpc::ListAuthors);
+  snapshots.Add("MatchPost", kRead, rpc::MatchPost);
+  snapshots.Add("ListChanges", kRead, rpc::ListChanges);
+  snapshots.Add("GetClusterHistory", kRead, rpc::GetClusterHistory);
+  snapshots.Add("ListLevels", kRead, rpc::ListLevels);
+  snapshots.Add("GetColumn", kRead, rpc::GetColumn);
+  snapshots.Add("ListRows", kRead, rpc::ListRows);
+  snapshots.Add("ReadTree", kRead, rpc::ReadTree);
+  snapshots.Add("GetPicture", kRead, rpc::GetPicture);
+
+  ApiService& admin = services.emplace_back(backend, "himag.v1.AdminService");
+  admin.Add("ReadBackup", kRead, rpc::ReadBackup);
+  admin.Add("VerifyStore", kRead, rpc::VerifyStore);
 
   ApiService& scores = services.emplace_back(backend, "himag.v1.ScoreService");
-  scores.Add("UploadLabelSet", rpc::UploadLabelSet);
-  scores.Add("ListLabelSets", rpc::ListLabelSets);
-  scores.Add("DeleteLabelSet", rpc::DeleteLabelSet);
-  scores.Add("GetPurities", rpc::GetPurities);
-  scores.Add("Evaluate", rpc::Evaluate);
-  scores.Add("Learn", rpc::Learn);
-  scores.Add("FindLocalCluster", rpc::FindLocalCluster);
-  scores.Add("ReadTagWeights", rpc::ReadTagWeights);
-  scores.Add("ResetTagWeights", rpc::ResetTagWeights);
+  scores.Add("UploadLabelSet", kWrite, rpc::UploadLabelSet);
+  scores.Add("ListLabelSets", kRead, rpc::ListLabelSets);
+  scores.Add("DeleteLabelSet", kWrite, rpc::DeleteLabelSet);
+  scores.Add("GetPurities", kRead, rpc::GetPurities);
+  scores.Add("Evaluate", kRead, rpc::Evaluate);
+  scores.Add("Learn", kRead, rpc::Learn);
+  scores.Add("FindLocalCluster", kRead, rpc::FindLocalCluster);
+  scores.Add("ReadTagWeights", kRead, rpc::ReadTagWeights);
+  scores.Add("ResetTagWeights", kWrite, rpc::ResetTagWeights);
 
   for (ApiService& service : services) builder.RegisterService(&service);
   builder.SetMaxReceiveMessageSize(backend.limits().max_message_bytes);
   return services;
+}
+
+std::shared_ptr<grpc::Channel> InProcessChannel(grpc::Server& server) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  return server.InProcessChannel(arguments);
 }
 
 }  // namespace himag

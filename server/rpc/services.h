@@ -4,13 +4,16 @@
 #define HIMAG_SERVER_RPC_SERVICES_H_
 
 #include <list>
+#include <memory>
 
 #include "server/backend.h"
 #include "server/rpc/api_service.h"
 
 namespace grpc {
+class Channel;
+class Server;
 class ServerBuilder;
-}
+}  // namespace grpc
 
 namespace himag {
 
@@ -18,6 +21,9 @@ namespace himag {
 // must outlive the server.
 [[nodiscard]] std::list<ApiService> RegisterServices(
     Backend& backend, grpc::ServerBuilder& builder);
+
+// A channel to `server` that needs no port, and takes replies of any size.
+std::shared_ptr<grpc::Channel> InProcessChannel(grpc::Server& server);
 
 }  // namespace himag
 

@@ -23,6 +23,7 @@ import grpc
 ROOT = Path(__file__).resolve().parents[2]
 BIN_DIR = Path(os.environ.get("HIMAG_BIN_DIR", ROOT / "build/bin")).resolve()
 TIMEOUT = 120  # Seconds after which anything counts as hung.
+SANITIZED = "HIMAG_SANITIZED" in os.environ  # scripts/sanitize sets it.
 
 
 def _generate():
@@ -109,18 +110,19 @@ class Server:
     generated stubs on that channel.
     """
 
-    def __init__(self, data_dir, *flags, env=None):
+    def __init__(self, data_dir, *flags, env=None, wrapper=()):
         self.data_dir = Path(data_dir)
         self.log_path = Path(f"{data_dir}.log")
         self.flags = list(flags)
         self.env = env
+        self.wrapper = wrapper  # A command that becomes himagd, such as prlimit.
         self.process = None
         self.address = self.http_address = "127.0.0.1:0"
 
     def start(self):
         """Returns once the server is ready. A later start keeps the ports."""
         assert self.process is None, "the server is running"
-        command = [BIN_DIR / "himagd", "--data-dir", self.data_dir]
+        command = [*self.wrapper, BIN_DIR / "himagd", "--data-dir", self.data_dir]
         command += ["--listen", self.address, "--http-listen", self.http_address]
         with self.log_path.open("ab") as log:
             self.process = subprocess.Popen(

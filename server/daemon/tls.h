@@ -1,0 +1,37 @@
+// TLS for both ports, from the same files.
+
+#ifndef HIMAG_SERVER_DAEMON_TLS_H_
+#define HIMAG_SERVER_DAEMON_TLS_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+
+namespace grpc {
+class ServerCredentials;
+}
+struct ssl_ctx_st;
+
+namespace himag {
+
+// Paths of files in PEM. A renewed certificate and key are picked up without a
+// restart.
+struct TlsFiles {
+  std::string cert;  // Empty for no TLS.
+  std::string key;
+  std::string client_ca;  // Set for mutual TLS.
+};
+
+// Fails, naming the file, unless all can be used.
+absl::Status CheckTlsFiles(const TlsFiles& files);
+
+std::shared_ptr<grpc::ServerCredentials> GrpcCredentials(const TlsFiles& files);
+
+// Sets up the HTTP port. A client's certificate is verified but not demanded,
+// since Kubernetes' probes have none. `files` must outlive `context`.
+absl::Status ConfigureTls(const TlsFiles& files, ssl_ctx_st& context);
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_DAEMON_TLS_H_
