@@ -1,0 +1,30 @@
+# himagd and the himag command, on Debian 12.
+ARG BASE=docker.io/library/debian:12-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+COPY scripts/install-packages scripts/packages.txt scripts/
+RUN scripts/install-packages build package
+COPY . .
+RUN cmake -B build -G Ninja -DHIMAG_BUILD_TESTS=OFF --log-level=WARNING \
+ && cmake --build build --parallel "$(nproc)" --target package \
+ && mv build/himag_*.deb /himag.deb
+
+FROM ${BASE}
+COPY --from=build /himag.deb /tmp/
+RUN apt-get update -qq \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+      ca-certificates /tmp/himag.deb \
+ && rm -rf /tmp/himag.deb /var/lib/apt/lists/* /var/cache/apt/archives/*.deb \
+ && useradd --uid 10001 --user-group --home-dir /var/lib/himag --shell /usr/sbin/nologin himag \
+ && install -d -o himag -g himag /var/lib/himag
+
+# Beyond loopback the server starts only with tokens, client certificates or
+# --allow-unauthenticated.
+ENV HIMAGD_DATA_DIR=/var/lib/himag/store \
+    HIMAGD_LISTEN=0.0.0.0:7420 \
+    HIMAGD_HTTP_LISTEN=0.0.0.0:7421
+USER 10001:10001
+VOLUME /var/lib/himag
+EXPOSE 7420 7421
+ENTRYPOINT ["himagd"]

@@ -1,0 +1,6 @@
+"""Tests of what is shipped. They are slow, need root, and run from .ci/long."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
