@@ -4,7 +4,10 @@
 #include <optional>
 
 #include "absl/container/flat_hash_set.h"
+#include "client/command/changes.h"
 #include "client/command/commands.h"
+#include "client/command/html_report.h"
+#include "client/command/picture.h"
 #include "client/command/results.h"
 #include "client/files/graphml.h"
 #include "client/files/hma.h"
@@ -262,6 +265,18 @@ absl::Status ExportPosts(const Export& job) {
   return printer.Finish();
 }
 
+absl::Status ExportSvg(const Export& job) {
+  ASSIGN_OR_RETURN(const Overview all, FetchOverview(job.client, job.target));
+  files::Write(DrawSvg(all), job.out);
+  return files::Flush(job.out);
+}
+
+absl::Status ExportHtml(const Export& job) {
+  ASSIGN_OR_RETURN(const std::string html, HtmlReport(job.client, job.target));
+  files::Write(html, job.out);
+  return files::Flush(job.out);
+}
+
 struct Kind {
   const char* name;
   absl::Status (*write)(const Export&);
@@ -280,6 +295,8 @@ constexpr Kind kKinds[] = {
     {"graphml", ExportGraphml},
     {.name = "linkage", .write = ExportLinkage, .usual_format = Format::kTable},
     {.name = "genediver", .write = ExportGeneDiver, .to_folder = true},
+    {"svg", ExportSvg},
+    {"html", ExportHtml},
 };
 
 class ExportCommand final : public Command {

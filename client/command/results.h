@@ -74,12 +74,6 @@ class ClusterQuery {
 absl::StatusOr<files::Tree> FetchTree(const Client& client,
                                       const std::string& snapshot);
 
-// Prints the changes of `target` with the tags of their clusters. It stands in
-// week_commands.cc.
-absl::Status PrintChanges(const Client& client, const Target& target,
-                          const v1::ListChangesResponse& listed,
-                          files::Format format, std::FILE* out);
-
 // Shows a job's stage as the line of progress.
 void ShowJob(const v1::Job& job);
 

@@ -1,9 +1,7 @@
 // The commands that follow clusters from one snapshot to the next.
 
-#include <map>
-#include <span>
-
 #include "absl/strings/str_join.h"
+#include "client/command/changes.h"
 #include "client/command/commands.h"
 #include "client/command/results.h"
 
@@ -11,65 +9,11 @@ namespace himag::command {
 namespace {
 
 using Kind = v1::Change::Kind;
-using ClustersById = std::map<int64_t, v1::Cluster>;
-
-std::string KindOf(const v1::Change& change) {
-  return WordOf(v1::Change::Kind_Name(change.kind()));
-}
-
-files::RowPrinter& PrintChange(const v1::Change& change,
-                               files::RowPrinter& printer) {
-  return printer.Text(KindOf(change))
-      .Integer(change.cluster_id())
-      .Integer(change.size())
-      .Integer(change.previous_size())
-      .Integers(Span(change.related_ids()));
-}
 
 absl::StatusOr<v1::Snapshot> GetSnapshot(const Client& client,
                                          const Target& target) {
   return client.Call(&Snapshots::GetSnapshot,
                      Named<v1::GetSnapshotRequest>(target.SnapshotName()));
-}
-
-// The same target in another snapshot.
-Target At(Target target, int64_t number) {
-  target.snapshot = number;
-  return target;
-}
-
-absl::Status FetchClusters(const Client& client, const Target& target,
-                           std::span<const int64_t> ids, ClustersById& found) {
-  auto request = Below<v1::ListClustersRequest>(target.SnapshotName());
-  for (size_t i = 0; i < ids.size(); i += kIdsPerCall) {
-    const auto part = ids.subspan(i, std::min(kIdsPerCall, ids.size() - i));
-    request.mutable_ids()->Assign(part.begin(), part.end());
-    ASSIGN_OR_RETURN(auto listed,
-                     client.List(&Snapshots::ListClusters, request));
-    for (v1::Cluster& cluster : *listed.mutable_clusters()) {
-      found[cluster.id()].Swap(&cluster);
-    }
-  }
-  return absl::OkStatus();
-}
-
-// The clusters that changes name. Those that ended come from the snapshot
-// before, and are missing if that has been pruned. `target` has a number.
-absl::StatusOr<ClustersById> ClustersOf(const Client& client,
-                                        const Target& target,
-                                        const Repeated<v1::Change>& changes) {
-  std::vector<int64_t> standing;
-  std::vector<int64_t> ended;
-  for (const v1::Change& change : changes) {
-    (change.kind() == v1::Change::KIND_ENDED ? ended : standing)
-        .push_back(change.cluster_id());
-  }
-  ClustersById found;
-  RETURN_IF_ERROR(FetchClusters(client, target, standing, found));
-  const absl::Status before =
-      FetchClusters(client, At(target, *target.snapshot - 1), ended, found);
-  if (!absl::IsNotFound(before)) RETURN_IF_ERROR(before);
-  return found;
 }
 
 class ListChanges final : public Command {
@@ -119,10 +63,8 @@ class Report final : public Command {
         const auto listed,
         client.List(&Snapshots::ListChanges,
                     Below<v1::ListChangesRequest>(snapshot.name())));
-    Repeated<v1::Change> highlights;
-    for (const Section& section : kSections) {
-      AddHighlights(section, listed.changes(), highlights);
-    }
+    const Repeated<v1::Change> highlights =
+        Highlights(listed.changes(), limit_);
     ASSIGN_OR_RETURN(clusters_, ClustersOf(client, target_, highlights));
     if (!session.for_people()) return PrintRows(session, highlights);
 
@@ -132,51 +74,15 @@ class Report final : public Command {
             : "");
     Say("{}.", Summary(snapshot));
     Say("Changes: {}.", Tally(listed.changes()));
-    for (const Section& section : kSections) {
+    for (const ChangeSection& section : kChangeSections) {
       RETURN_IF_ERROR(PrintSection(session, section, highlights));
     }
     return PrintAuthors(session, client, snapshot);
   }
 
  private:
-  struct Section {
-    Kind kind;
-    const char* title;
-    const char* related;  // What `related_ids` are, if there are any.
-  };
-  static constexpr Section kSections[] = {
-      {v1::Change::KIND_BORN, "New groups", nullptr},
-      {v1::Change::KIND_GREW, "Fastest growing", nullptr},
-      {v1::Change::KIND_MERGED, "Merged", "took_in"},
-      {v1::Change::KIND_SPLIT, "Split off", "from"},
-      {v1::Change::KIND_ENDED, "Ended, or broke up", nullptr},
-  };
-
-  // The server lists the largest changes of each kind first.
-  void AddHighlights(const Section& section,
-                     const Repeated<v1::Change>& changes,
-                     Repeated<v1::Change>& highlights) const {
-    int64_t added = 0;
-    for (const v1::Change& change : changes) {
-      if (change.kind() != section.kind) continue;
-      *highlights.Add() = change;
-      if (++added == limit_) break;
-    }
-  }
-
-  static std::string Tally(const Repeated<v1::Change>& changes) {
-    std::map<Kind, int64_t> counts;
-    for (const v1::Change& change : changes) ++counts[change.kind()];
-    std::vector<std::string> parts;
-    parts.reserve(counts.size());
-    for (const auto& [kind, count] : counts) {
-      parts.push_back(Grouped(count) + " " +
-                      WordOf(v1::Change::Kind_Name(kind)));
-    }
-    return parts.empty() ? "none" : absl::StrJoin(parts, ", ");
-  }
-
-  absl::Status PrintSection(const Session& session, const Section& section,
+  absl::Status PrintSection(const Session& session,
+                            const ChangeSection& section,
                             const Repeated<v1::Change>& highlights) {
     if (std::ranges::count(highlights, section.kind, &v1::Change::kind) == 0) {
       return absl::OkStatus();
@@ -326,26 +232,6 @@ class ListSnapshots final : public Command {
 };
 
 }  // namespace
-
-absl::Status PrintChanges(const Client& client, const Target& target,
-                          const v1::ListChangesResponse& listed,
-                          files::Format format, std::FILE* out) {
-  ASSIGN_OR_RETURN(ClustersById clusters,
-                   ClustersOf(client, At(target, NumberOf(listed.snapshot())),
-                              listed.changes()));
-  files::RowPrinter printer(
-      format, {"kind", "id", "size", "previous_size", "related", "tags"}, out);
-  for (const v1::Change& change : listed.changes()) {
-    PrintChange(change, printer);
-    const v1::Cluster& cluster = clusters[change.cluster_id()];
-    if (format == files::Format::kTable) {
-      printer.Text(Hashtags(cluster));
-    } else {
-      printer.Texts(DistinctiveTags(cluster));
-    }
-  }
-  return printer.Finish();
-}
 
 void AddWeekCommands(CommandLine& line) {
   line.Add<Report>("report", "What is new, what grows, and who is behind it");
