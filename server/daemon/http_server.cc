@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "absl/strings/match.h"
+#include "server/viewer/viewer.h"
 #include "util/status.h"
 
 namespace himag {
@@ -66,7 +67,7 @@ HttpServer::~HttpServer() { server_->stop(); }
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(
     Address address, const DaemonOptions& options, Backend& backend,
-    [[maybe_unused]] const std::shared_ptr<grpc::Channel>& channel) {
+    const std::shared_ptr<grpc::Channel>& channel) {
   std::unique_ptr<HttpServer> http(
       new HttpServer(std::move(address), options.tls));
   httplib::Server& server = *http->server_;
@@ -79,6 +80,7 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(
         return httplib::Server::HandlerResponse::Handled;
       });
   http->AddOperatorRoutes(backend);
+  viewer::AddRoutes(server, channel);
   RETURN_IF_ERROR(http->Listen());
   return http;
 }

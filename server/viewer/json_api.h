@@ -1,0 +1,36 @@
+// The JSON API: the RPCs that only read, under the names of their resources.
+// docs/viewer.md lists the routes.
+
+#ifndef HIMAG_SERVER_VIEWER_JSON_API_H_
+#define HIMAG_SERVER_VIEWER_JSON_API_H_
+
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace grpc {
+class Channel;
+}
+
+namespace himag::viewer {
+
+struct JsonRequest {
+  std::string_view path;  // After "/api/v1/".
+  const std::multimap<std::string, std::string>& query;
+  std::string authorization;  // The header, or empty.
+};
+
+// Makes the call that `request` stands for, and returns its reply as JSON. The
+// call is like any other, so the service checks the token and counts it.
+absl::StatusOr<std::string> CallAsJson(grpc::Channel& channel,
+                                       const JsonRequest& request);
+
+// The HTTP status and the body of a failure, as in AIP-193.
+int HttpStatusOf(absl::StatusCode code);
+std::string ErrorAsJson(int http_status, const absl::Status& status);
+
+}  // namespace himag::viewer
+
+#endif  // HIMAG_SERVER_VIEWER_JSON_API_H_
