@@ -152,4 +152,5 @@ def test_the_demo_tells_its_story_and_cleans_up(tmp_path):
     for text in ("snapshot 6", "Would join cluster", "New groups", "Fastest growing"):
         assert text in output
     assert len(re.findall(r"\d+ authors +#\w+ #\w+", output)) > 5
+    assert re.search(r"The viewer: http://127\.0\.0\.1:\d+/\n", output)
     assert list(tmp_path.iterdir()) == []
