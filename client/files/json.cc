@@ -1,7 +1,16 @@
 #include "client/files/json.h"
 
+// RapidJSON 1.1 adds to a null pointer to see that its first stack is too
+// small.
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((no_sanitize("pointer-overflow"))), \
+                             apply_to = function)
+#endif
 #include <rapidjson/error/en.h>
 #include <rapidjson/reader.h>
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
 
 #include "client/files/text.h"
 

@@ -136,7 +136,7 @@ class AttributedGraph {
 
 // GML writes other characters than ASCII as "&#233;", and `"` as "&quot;".
 std::string WithoutEntities(std::string_view text) {
-  constexpr std::pair<std::string_view, char> kNamed[] = {
+  constexpr std::pair<std::string_view, uint32_t> kNamed[] = {
       {"quot", '"'}, {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}};
   std::string plain;
   for (size_t at = 0; at < text.size(); ++at) {

@@ -207,6 +207,7 @@ absl::StatusOr<std::unique_ptr<RowReader>> ReadMatrix(const Layout& layout,
                                                       Rows body,
                                                       Reading& reading) {
   std::vector<std::string> labels;
+  labels.reserve(layout.columns.size());
   for (const Column& column : layout.columns) labels.push_back(column.name);
   while (!labels.empty() && labels.back().empty()) labels.pop_back();
   size_t width = 0;

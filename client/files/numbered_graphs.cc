@@ -231,7 +231,8 @@ bool LooksLikeMetis(std::string_view whole) {
     whole.remove_prefix(end + LineEndSize(whole.substr(end)));
     if (line.starts_with('%')) continue;
     if (!header) {
-      if (!(header = ParseMetisHeader(line))) return false;
+      header = ParseMetisHeader(line);
+      if (!header) return false;
       continue;
     }
     const auto node = static_cast<uint64_t>(++nodes);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <span>
 
 #include "client/files/text.h"
 
@@ -142,7 +143,7 @@ void Sample::Add(const Row& row) {
     cell = rest.substr(0, cell.size());
     rest.remove_prefix(cell.size());
   }
-  bytes_ += text.size() + sizeof(Row) + row.cells.size() * sizeof(rest);
+  bytes_ += text.size() + sizeof(Row) + std::span(row.cells).size_bytes();
   comment_count_ += IsComment(row);
 }
 

@@ -30,7 +30,7 @@ template <typename T>
 std::optional<T> ParseWhole(std::string_view text) {
   T value = 0;
   const char* end = text.data() + text.size();
-  const auto result = std::from_chars(text.data(), end, value);
+  const auto result = std::from_chars(end - text.size(), end, value);
   if (result.ec != std::errc() || result.ptr != end) return std::nullopt;
   return value;
 }

@@ -16,6 +16,7 @@ constexpr size_t kLongestTime = 100;
 
 // In English, German, French, Spanish, Portuguese, Italian, Dutch and the
 // Scandinavian languages.
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): long lists are wrapped.
 constexpr std::string_view kMonths[] = {
     "jan january januar janvier janv enero ene janeiro gennaio gen januari",
     "feb february februar février févr febrero fevereiro fev febbraio februari",
@@ -31,6 +32,7 @@ constexpr std::string_view kMonths[] = {
     "dec december dezember dez décembre déc diciembre dic dezembro dicembre "
     "des desember",
 };
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 constexpr std::string_view kFillers =
     "t at of de um à kl uhr st nd rd th er 年 月 日 년 월 일 mon tue tues wed "
