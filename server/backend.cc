@@ -1,7 +1,5 @@
 #include "server/backend.h"
 
-#include <malloc.h>
-
 #include "absl/strings/ascii.h"
 #include "server/log.h"
 #include "server/ticker.h"
@@ -86,13 +84,10 @@ void Backend::UnloadIdleGraphs() {
   const std::chrono::seconds idle =
       short_of_memory ? std::min(kWhenShort, options_.idle_timeout)
                       : options_.idle_timeout;
-  bool freed = false;
   for (const auto& graph : catalog().List()) {
     if (!graph->UnloadIfIdle(idle)) continue;
     Log(Severity::kInfo, "graph unloaded", {{"graph", graph->id()}});
-    freed = true;
   }
-  if (freed) malloc_trim(0);
 }
 
 void Backend::StopJobs() {

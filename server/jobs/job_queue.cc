@@ -277,6 +277,11 @@ absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
   const int64_t start_time = Now();
   std::optional<MemoryBudget::Claim> claim(std::in_place, memory_);
   Context context = ContextOf(options_);
+  // Priority is not enough: a query that finds every core taken waits for the
+  // scheduler's next tick.
+  if (query_load_.IsHeavy()) {
+    context.threads = std::clamp(AvailableCores() - 1, 1, context.threads);
+  }
   context.observer = [&](std::string_view stage, double done) {
     if (job.cancelled || stopping_) return Cancelled("the job was cancelled");
     const std::lock_guard lock(mutex_);

@@ -19,6 +19,7 @@
 #include "absl/status/statusor.h"
 #include "server/graphs/hosted_graph.h"
 #include "server/jobs/memory_budget.h"
+#include "server/jobs/query_load.h"
 #include "server/options.h"
 
 namespace himag {
@@ -54,6 +55,9 @@ class JobQueue {
   // Interrupts running jobs, which stay queued in the store, and waits for
   // that.
   void Stop();
+
+  // A job that starts under a heavy load leaves a core to the queries.
+  QueryLoad& query_load() { return query_load_; }
 
   // Queues the jobs of `graph` that the last process left unfinished.
   absl::Status Resume(const std::shared_ptr<HostedGraph>& graph);
@@ -108,6 +112,7 @@ class JobQueue {
   const ServiceOptions& options_;
   MemoryBudget& memory_;
   const Listener listener_;
+  QueryLoad query_load_;
   std::mutex start_mutex_;  // Held while a job is numbered and stored.
 
   mutable std::mutex mutex_;

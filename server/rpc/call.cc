@@ -48,6 +48,7 @@ absl::StatusOr<Target> Call::Find(std::string_view name,
 absl::StatusOr<Target> Call::FindSnapshot(std::string_view name,
                                           std::string_view pattern,
                                           Page* page) const {
+  backend_.jobs().query_load().Count();
   const uint64_t resumed = page != nullptr ? page->snapshot() : 0;
   const auto find = [&]() -> absl::StatusOr<Target> {
     ASSIGN_OR_RETURN(Target target, Find(name, pattern));
