@@ -144,7 +144,7 @@ absl::StatusOr<LabelSet> ResolveLabels(const Call& call, const Target& target,
 
 absl::Status Compute(const Call& call,
                      absl::FunctionRef<absl::Status(const Context&)> work) {
-  // For the whole process, since each may take the memory of a job.
+  // For the whole process, so that these calls cannot crowd out the jobs.
   static std::mutex mutex;
   static std::condition_variable finished;
   static int free_turns = 2;
@@ -161,10 +161,7 @@ absl::Status Compute(const Call& call,
     ++free_turns;
     finished.notify_one();
   };
-  return work({.threads = AvailableCores(),
-               .memory_budget = call.limits().memory_budget,
-               .max_edges = call.limits().max_edges,
-               .observer = [&](auto...) { return call.CheckAlive(); }});
+  return work(call.MakeContext());
 }
 
 void FillScores(const PairScores& scores, v1::PairScores& out) {
