@@ -23,6 +23,7 @@ class Histogram {
   class Builder {
    public:
     void Add(double weight, uint64_t pairs) { pairs_[weight] += pairs; }
+    size_t size() const { return pairs_.size(); }
     Histogram Build() const;
 
    private:

@@ -84,15 +84,9 @@ class Prober {
   EdgeList edges_;
 };
 
-}  // namespace
-
-absl::Status Join(const JoinInput& input, std::span<const uint32_t> probes,
-                  const Context& context, const EdgeSink& sink) {
-  std::vector<uint8_t> is_probe(input.sets.size());
-  for (const uint32_t set : probes) is_probe[set] = 1;
-  uint32_t probes_from = input.sets.size();
-  while (probes_from > 0 && is_probe[probes_from - 1] != 0) --probes_from;
-
+absl::Status ProbeAll(const JoinInput& input, std::span<const uint32_t> probes,
+                      std::span<const uint8_t> is_probe, uint32_t probes_from,
+                      const Context& context, const EdgeSink& sink) {
   // Apart, so that threads do not write to one cache line.
   std::vector<std::unique_ptr<Prober>> probers(context.threads);
   const size_t tasks = (probes.size() + kProbesPerTask - 1) / kProbesPerTask;
@@ -111,6 +105,31 @@ absl::Status Join(const JoinInput& input, std::span<const uint32_t> probes,
         }
         return absl::OkStatus();
       });
+}
+
+}  // namespace
+
+absl::Status Join(const JoinInput& input, std::span<const uint32_t> probes,
+                  const Context& context, const EdgeSink& sink) {
+  std::vector<uint8_t> is_probe(input.sets.size());
+  for (const uint32_t set : probes) is_probe[set] = 1;
+  uint32_t probes_from = input.sets.size();
+  while (probes_from > 0 && is_probe[probes_from - 1] != 0) --probes_from;
+  return ProbeAll(input, probes, is_probe, probes_from, context, sink);
+}
+
+absl::Status JoinShard(const JoinInput& input, Shard shard,
+                       const Context& context, const EdgeSink& sink) {
+  // Multiples of the golden ratio spread every run of sets evenly, and unlike
+  // a remainder they do so also where the posts have a period.
+  std::vector<uint32_t> probes;
+  for (uint32_t set = 0; set < input.sets.size(); ++set) {
+    const uint32_t fraction = set * 0x9E3779B9U;
+    if (uint64_t{fraction} * shard.count >> 32 == shard.index)
+      probes.push_back(set);
+  }
+  // Every set is a probe in some shard.
+  return ProbeAll(input, probes, {}, 0, context, sink);
 }
 
 }  // namespace himag

@@ -33,6 +33,16 @@ struct JoinInput {
 absl::Status Join(const JoinInput& input, std::span<const uint32_t> probes,
                   const Context& context, const EdgeSink& sink);
 
+// One of `count` parts of a join, which take about the same time.
+struct Shard {
+  uint32_t index;
+  uint32_t count;
+};
+
+// Finds the edges of `shard`. Each edge of the graph is in exactly one.
+absl::Status JoinShard(const JoinInput& input, Shard shard,
+                       const Context& context, const EdgeSink& sink);
+
 }  // namespace himag
 
 #endif  // HIMAG_ENGINE_SIMILARITY_JOIN_H_

@@ -3,71 +3,72 @@
 #include <algorithm>
 #include <mutex>
 
+#include "engine/pair_counter.h"
 #include "engine/similarity/estimate.h"
 #include "util/status.h"
 
 namespace himag {
-namespace {
-
-// A builder for each thread, on cache lines of its own.
-struct alignas(64) Tally : Histogram::Builder {};
-
-}  // namespace
 
 Linker::Linker(SimilaritySettings settings, const NodeLog& nodes,
                std::span<const LinkRecord> records)
     : similarity_(std::move(settings), nodes.tags()), tags_(nodes.tags()) {
   for (const LinkRecord& record : records) {
     groups_.Replay(record.moves);
-    if (record.recounted) histogram_ = {};
-    histogram_.Add(record.histogram);
+    Count(record);
     revision_count_ = record.revision_count;
   }
   groups_.RecoverTags(nodes, revision_count_, similarity_);
+}
+
+LinkStep Linker::Regroup(const NodeLog& nodes) {
+  tags_ = nodes.tags();
+  similarity_.Extend(tags_);
+  const uint32_t steps = groups_.steps();
+  LinkStep step{.first_new_group = groups_.size(),
+                .old_twins = {groups_.twins().begin(), groups_.twins().end()}};
+  step.record.moves = groups_.Advance(nodes, revision_count_, similarity_);
+  step.record.revision_count = revision_count_ = nodes.revision_count();
+  step.record.recounted = steps == 0 || groups_.ShrankAfter(steps);
+  step.old_twins.resize(step.record.recounted ? 0 : groups_.size());
+  return step;
+}
+
+void Linker::Count(const LinkRecord& record) {
+  if (record.recounted) histogram_ = {};
+  histogram_.Add(record.histogram);
 }
 
 absl::StatusOr<LinkStep> Linker::Advance(const NodeLog& nodes,
                                          const StoredEdges& stored,
                                          const Context& context) {
   RETURN_IF_ERROR(context.Progress("grouping posts", 0));
-  tags_ = nodes.tags();
-  similarity_.Extend(tags_);
   const uint32_t steps = groups_.steps();
-  std::vector<uint32_t> old_twins(groups_.twins().begin(),
-                                  groups_.twins().end());
-  LinkStep step{.first_new_group = groups_.size()};
-  step.record.moves = groups_.Advance(nodes, revision_count_, similarity_);
-  step.record.revision_count = revision_count_ = nodes.revision_count();
-  old_twins.resize(groups_.size());
-  const Graph before{old_twins};
-  const Graph after{groups_.twins()};
-
+  LinkStep step = Regroup(nodes);
   std::vector<uint32_t> probes = groups_.GrownAfter(steps);
-  std::vector<Tally> tallies(context.threads);
+  PairCounter counter(groups_.twins(), step.old_twins, context.threads);
   if (groups_.ShrankAfter(steps)) {
     // The tags of what was removed may be gone, so it cannot be joined again.
     std::erase_if(probes, [&](uint32_t g) { return g < step.first_new_group; });
     ASSIGN_OR_RETURN(step.edges, EdgesOf(probes, context));
     RETURN_IF_ERROR(stored(step.edges));
     Complete(step.edges);
-    for (const Edge& edge : step.edges)
-      tallies[0].Add(edge.weight, after.Pairs(edge));
-    histogram_ = {};
+    counter.Add(step.edges, 0);
   } else {
     // A new twin adds no edge between groups, but adds pairs to all of them.
     const auto count = [&](std::span<const Edge> edges, int worker) {
-      for (const Edge& edge : edges) {
-        tallies[worker].Add(edge.weight,
-                            after.Pairs(edge) - before.Pairs(edge));
-      }
+      counter.Add(edges, worker);
       return absl::OkStatus();
     };
     ASSIGN_OR_RETURN(step.edges, Collect(probes, context, count));
   }
-  step.record.recounted = steps == 0 || groups_.ShrankAfter(steps);
-  for (const Tally& tally : tallies) step.record.histogram.Add(tally.Build());
-  histogram_.Add(step.record.histogram);
+  step.record.histogram = counter.Build();
+  Count(step.record);
   return step;
+}
+
+JoinInput Linker::PrepareJoin(int threads) {
+  index_.Extend(groups_.sets(), similarity_, threads);
+  return {groups_.sets(), index_, similarity_, groups_.twins()};
 }
 
 absl::StatusOr<EdgeList> Linker::EdgesOf(std::span<const uint32_t> groups,
@@ -80,8 +81,7 @@ absl::StatusOr<EdgeList> Linker::Collect(std::span<const uint32_t> groups,
                                          const EdgeSink& watcher) {
   EdgeList all;
   if (groups.empty()) return all;
-  index_.Extend(groups_.sets(), similarity_, context.threads);
-  const JoinInput input{groups_.sets(), index_, similarity_, groups_.twins()};
+  const JoinInput input = PrepareJoin(context.threads);
   RETURN_IF_ERROR(CheckJoinFits(input, groups, tags_, context));
   all.reserve(64 * groups.size());  // Pages that stay untouched cost nothing.
   std::mutex mutex;

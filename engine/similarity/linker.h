@@ -36,6 +36,8 @@ struct LinkStep {
   // appeared or grown.
   EdgeList edges;
   uint32_t first_new_group = 0;
+  // How many posts each group had before it. Empty if `record.recounted`.
+  std::vector<uint32_t> old_twins;
 
   // Whether one of `edges` must be stored. Loops follow from the groups.
   bool IsNew(const Edge& edge) const {
@@ -65,6 +67,14 @@ class Linker {
   absl::StatusOr<LinkStep> Advance(const NodeLog& nodes,
                                    const StoredEdges& stored,
                                    const Context& context);
+
+  // Advance() in two halves, for a caller that joins by itself. The first only
+  // moves the posts. The second takes the record once it has its histogram.
+  LinkStep Regroup(const NodeLog& nodes);
+  void Count(const LinkRecord& record);
+
+  // Indexes the groups. The result is valid until the next step.
+  JoinInput PrepareJoin(int threads);
 
   // All edges with an end among `groups`, which ascend, by joining these.
   absl::StatusOr<EdgeList> EdgesOf(std::span<const uint32_t> groups,

@@ -40,6 +40,10 @@ class Similarity {
   static constexpr uint32_t kUnit = 1 << 12;  // The weight 1.
 
   Similarity(SimilaritySettings settings, const Dictionary& tags);
+  // For tags that are known only by their numbers, and cannot be extended.
+  Similarity(double threshold, double regularizer,
+             std::vector<uint32_t> weights)
+      : settings_{threshold, regularizer}, weights_(std::move(weights)) {}
 
   // Learns the weights of the tags that `tags` has gained.
   void Extend(const Dictionary& tags);
