@@ -165,6 +165,10 @@ void GraphStore::AppendLinkStep(const LinkRecord& record,
     transaction.DeletePrefix(Table(kLinkSteps));
     transaction.DeletePrefix(Table(kLinkEdges));
   }
+  if (state.edges_dropped() && state.stored_edges() > 0) {
+    transaction.DeletePrefix(Table(kLinkEdges));
+    state.set_stored_edges(0);
+  }
   Encoder out;
   EncodeLinkRecord(record, out);
   transaction.Put(Table(kLinkSteps) / state.steps(), out.bytes());

@@ -220,10 +220,10 @@ class ListGraphs final : public Command {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
     ASSIGN_OR_RETURN(const auto listed,
                      client.List(&Graphs::ListGraphs, v1::ListGraphsRequest()));
-    files::RowPrinter printer =
-        session.Printer({"name", "kind", "nodes", "edges", "version",
-                         "updated_at", "threshold", "regularizer", "retention",
-                         "auto_refresh_delay", "tag_weights", "ignored_tags"});
+    files::RowPrinter printer = session.Printer(
+        {"name", "kind", "nodes", "edges", "version", "updated_at", "threshold",
+         "regularizer", "retention", "auto_refresh_delay", "tag_weights",
+         "keep_edges", "ignored_tags"});
     for (const v1::Graph& graph : listed.graphs()) {
       printer.Text(client::IdOf(graph.name()));
       PrintText(graph.kind() == v1::Graph::KIND_UNSPECIFIED
@@ -244,6 +244,9 @@ class ListGraphs final : public Command {
       printer.Text(source == v1::TagWeights::SOURCE_UNSPECIFIED
                        ? "none"
                        : WordOf(v1::TagWeights::Source_Name(source)));
+      printer.Text(graph.keep_edges() == v1::Graph::KEEP_EDGES_ESSENTIAL
+                       ? "essential"
+                       : "all");
       printer.Texts(Views(similarity.ignored_tags()));
     }
     return printer.Finish();

@@ -24,7 +24,9 @@ std::string DetailOf(const v1::Job& job) {
   if (!job.has_work()) return job.error().message();
   const v1::Job::Work& work = job.work();
   return fmt::format("{}, touched {}, {} and {}",
-                     work.incremental() ? "incremental" : "from all edges",
+                     work.incremental() ? "incremental"
+                     : job.backfill()   ? "backfill"
+                                        : "from all edges",
                      Counted(work.touched_node_count(), "node"),
                      Counted(work.touched_edge_count(), "edge"),
                      Counted(work.changed_birth_count(), "birth"));

@@ -102,6 +102,15 @@ void Settings::AddUpkeepFlags(const Flags& flags) {
                  v1::Graph& graph = SetInGraph("auto_refresh_delay");
                  SetDuration(time, *graph.mutable_auto_refresh_delay());
                });
+  flags.OneOf("--keep-edges", {"all", "essential"},
+              "Which edges between posts to store; essential ones grow only "
+              "with the posts [all]",
+              [this](size_t choice) {
+                SetInGraph("keep_edges")
+                    .set_keep_edges(choice == 0
+                                        ? v1::Graph::KEEP_EDGES_ALL
+                                        : v1::Graph::KEEP_EDGES_ESSENTIAL);
+              });
   flags.Parsed("--snapshot-limit", "N", "How many snapshots to keep [52]",
                ParseCount, [this](int64_t count) {
                  SetInClustering("snapshot_limit")

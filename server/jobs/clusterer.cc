@@ -28,14 +28,15 @@ Clusterer::Clusterer(const RefreshInput& input, const Context& context,
 
 absl::StatusOr<Hierarchy> Clusterer::Run() {
   ASSIGN_OR_RETURN(const Method* method, FindMethod(recipe_.method()));
+  if (input_.backfill != nullptr &&
+      (graph_.kind() != GraphRecord::POSTS || method != &HimagMethod())) {
+    return FailedPrecondition(
+        "a backfill needs a graph of posts and the method himag");
+  }
   if (graph_.kind() == GraphRecord::POSTS) {
-    ASSIGN_OR_RETURN(links_, Links::Update(input_.store, input_.pinned,
-                                           workspace_, context_, transaction_));
-    *snapshot_.mutable_links() = links_->state();
-    snapshot_.set_edge_count(links_->state().pairs());
+    RETURN_IF_ERROR(UpdateLinks(*method));
   } else {
     FindGivenEdges();
-    snapshot_.set_edge_count(given_edges_.size());
   }
 
   std::vector<bool> touched(nodes_.node_limit());
@@ -59,7 +60,26 @@ absl::StatusOr<Hierarchy> Clusterer::Run() {
                                         : links_     ? RunHimagOnPosts()
                                                      : RunHimagOnGivenEdges());
   for (uint32_t& node : hierarchy.nodes) node = input_.sorted[node];
+  if (links_) *snapshot_.mutable_links() = links_->state();
+  snapshot_.set_edge_count(EdgeCount());
   return hierarchy;
+}
+
+absl::Status Clusterer::UpdateLinks(const Method& method) {
+  const bool drop_edges =
+      graph_.essential_edges_only() || input_.backfill != nullptr;
+  ASSIGN_OR_RETURN(
+      links_, Links::Update(input_.store, input_.pinned, drop_edges, workspace_,
+                            context_, transaction_));
+  if (!drop_edges || &method == &HimagMethod()) return absl::OkStatus();
+  return Annotate(links_->JoinAll(),
+                  fmt::format("method {} needs all edges, not only the "
+                              "essential ones that the graph keeps",
+                              method.name()));
+}
+
+uint64_t Clusterer::EdgeCount() const {
+  return links_ ? links_->state().pairs() : given_edges_.size();
 }
 
 void Clusterer::FindGivenEdges() {
@@ -99,8 +119,13 @@ absl::StatusOr<Hierarchy> Clusterer::RunHimagOnPosts() {
                    .histogram = &linker.histogram(),
                    .essential_floor = linker.similarity().threshold()};
 
+  const double min_flow = recipe_.parameters().at("min_flow");
+  const bool dropped = links_->state().edges_dropped();
+
   if (!HasEssentialEdges() || !links_->HaveOnlyGrownSince(previous_->links())) {
-    ASSIGN_OR_RETURN(const EdgeList edges, links_->TakeAllEdges());
+    ASSIGN_OR_RETURN(const EdgeList edges,
+                     dropped ? links_->ReduceAll(min_flow, input_.backfill)
+                             : links_->TakeAllEdges());
     input.graph.edges = edges;
     return RunHimagFrom(input);
   }
@@ -108,7 +133,9 @@ absl::StatusOr<Hierarchy> Clusterer::RunHimagOnPosts() {
   for (const uint32_t group : groups.GrownAfter(previous_->links().steps()))
     touched[group] = 1;
   ASSIGN_OR_RETURN(EdgeList edges,
-                   links_->TakeEdgesGrownSince(previous_->links()));
+                   dropped
+                       ? links_->ReduceGrownSince(previous_->links(), min_flow)
+                       : links_->TakeEdgesGrownSince(previous_->links()));
   return ResumeHimag(input, touched, std::move(edges));
 }
 
@@ -205,7 +232,7 @@ absl::StatusOr<EdgeList> Clusterer::PlainEdges() {
 absl::StatusOr<Hierarchy> Clusterer::RunOnPlainGraph(const Method& method) {
   ForgetEssentialEdges();
   const Parameters parameters = ParametersOf(recipe_);
-  const uint64_t edge_count = snapshot_.edge_count();
+  const uint64_t edge_count = EdgeCount();
   work_.set_touched_edges(edge_count);
   RETURN_IF_ERROR(context_.CheckMemory(
       fmt::format("method {} on {} nodes and {} edges", method.name(),

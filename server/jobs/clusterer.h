@@ -16,11 +16,14 @@
 
 namespace himag {
 
+class Backfill;
+
 struct RefreshInput {
   const storage::GraphStore& store;
   const PinnedGraph& pinned;
   const ClusteringState& clustering;
   bool rebuild;
+  Backfill* backfill;                // Null unless workers do the join.
   std::span<const uint32_t> sorted;  // The nodes, in the order of their ids.
   std::span<const uint32_t> ranks;   // Each node's place in that, or kNone.
 };
@@ -42,6 +45,7 @@ class Clusterer {
   const storage::WorkRecord& work() const { return work_; }
 
  private:
+  absl::Status UpdateLinks(const Method& method);
   absl::StatusOr<Hierarchy> RunHimagOnPosts();
   absl::StatusOr<Hierarchy> RunHimagOnGivenEdges();
   absl::StatusOr<Hierarchy> RunOnPlainGraph(const Method& method);
@@ -49,7 +53,8 @@ class Clusterer {
   // Both keep the new essential edges. The first starts from the whole graph.
   absl::StatusOr<Hierarchy> RunHimagFrom(const HimagInput& input);
   // The second starts from `edges`, which are all those of the `touched`
-  // vertices, and the old essential edges between the others.
+  // vertices or stand in for them, and the old essential edges between the
+  // others.
   absl::StatusOr<Hierarchy> ResumeHimag(HimagInput input,
                                         std::span<const uint8_t> touched,
                                         EdgeList edges);
@@ -58,6 +63,7 @@ class Clusterer {
   void ForgetEssentialEdges();
 
   void FindGivenEdges();
+  uint64_t EdgeCount() const;
   absl::StatusOr<EdgeList> PlainEdges();
 
   const RefreshInput input_;

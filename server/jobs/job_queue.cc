@@ -105,7 +105,7 @@ absl::Status JobQueue::Resume(const std::shared_ptr<HostedGraph>& graph) {
 
 absl::StatusOr<JobStatus> JobQueue::Start(
     const std::shared_ptr<HostedGraph>& graph, std::string_view clustering_id,
-    bool rebuild) {
+    bool rebuild, std::shared_ptr<Backfill> backfill) {
   const std::lock_guard starting(start_mutex_);
   std::unique_lock lock(mutex_);
   size_t queued = 0;
@@ -113,7 +113,7 @@ absl::StatusOr<JobStatus> JobQueue::Start(
     if (job->claimed) continue;
     const JobRecord& record = job->status.record;
     if (job->graph == graph && record.clustering_id() == clustering_id &&
-        (record.rebuild() || !rebuild)) {
+        (record.rebuild() || !rebuild) && !record.backfill() && !backfill) {
       return job->status;
     }
     ++queued;
@@ -127,6 +127,7 @@ absl::StatusOr<JobStatus> JobQueue::Start(
   JobRecord record;
   record.set_clustering_id(std::string(clustering_id));
   record.set_rebuild(rebuild);
+  record.set_backfill(backfill != nullptr);
   record.set_create_time(Now());
   RETURN_IF_ERROR(graph->Update([&](Edit& edit) {
     record.set_number(edit.state.record.last_job_number() + 1);
@@ -135,7 +136,16 @@ absl::StatusOr<JobStatus> JobQueue::Start(
     return edit.state.FindClustering(clustering_id).status();
   }));
   lock.lock();
-  return Enqueue(graph, std::move(record))->status;
+  const std::shared_ptr<Job> job = Enqueue(graph, std::move(record));
+  job->backfill = std::move(backfill);
+  return job->status;
+}
+
+std::shared_ptr<Backfill> JobQueue::FindBackfill(const HostedGraph& graph,
+                                                 uint64_t number) const {
+  const std::lock_guard lock(mutex_);
+  const std::shared_ptr<Job> job = Find(graph, number);
+  return job != nullptr ? job->backfill : nullptr;
 }
 
 absl::StatusOr<JobStatus> JobQueue::Get(const HostedGraph& graph,
@@ -257,6 +267,10 @@ void JobQueue::Run(const std::shared_ptr<Job>& job) {
 }
 
 absl::Status JobQueue::Attempt(Job& job, JobRecord& record) {
+  if (record.backfill() && job.backfill == nullptr) {
+    return Aborted(
+        "the server restarted during the backfill; start the workers again");
+  }
   if (record.attempts() >= kMostAttempts) {
     return Aborted(
         "the server went down {} times while this job ran, so it is not tried "
@@ -307,7 +321,7 @@ absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
   const auto refresh = [&](uint64_t first_claim) {
     RETURN_IF_ERROR(context.claim(first_claim));
     return Refresh(*job.graph, record.clustering_id(), record.rebuild(),
-                   context, finish);
+                   job.backfill.get(), context, finish);
   };
   absl::Status status = refresh(alone ? context.memory_budget : 0);
   if (!status.ok() && claim->gave_way()) {

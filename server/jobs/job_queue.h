@@ -24,6 +24,8 @@
 
 namespace himag {
 
+class Backfill;
+
 struct JobStatus {
   storage::JobRecord record;
   std::string stage;
@@ -62,9 +64,15 @@ class JobQueue {
   // Queues the jobs of `graph` that the last process left unfinished.
   absl::Status Resume(const std::shared_ptr<HostedGraph>& graph);
 
-  // Returns a job that is queued already, if that does the same.
+  // Returns a job that is queued already, if that does the same. With a
+  // `backfill`, the job is always new, and has its join done through that.
   absl::StatusOr<JobStatus> Start(const std::shared_ptr<HostedGraph>& graph,
-                                  std::string_view clustering_id, bool rebuild);
+                                  std::string_view clustering_id, bool rebuild,
+                                  std::shared_ptr<Backfill> backfill = nullptr);
+
+  // Null unless the job is a backfill that has not ended.
+  std::shared_ptr<Backfill> FindBackfill(const HostedGraph& graph,
+                                         uint64_t number) const;
 
   // Returns when the job has ended, or after `patience`. UNAVAILABLE if the
   // queue has stopped before it did.
@@ -90,6 +98,7 @@ class JobQueue {
     JobStatus status;      // Guarded by mutex_, as is `claimed`.
     bool claimed = false;  // A thread has taken on running or cancelling it.
     std::atomic<bool> cancelled = false;
+    std::shared_ptr<Backfill> backfill;  // Set before it is claimed.
   };
 
   // These need mutex_.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/pair_counter.h"
+#include "server/jobs/backfill.h"
 #include "util/status.h"
 
 namespace himag {
@@ -28,14 +30,15 @@ bool MostlyRetired(const TwinGroups& groups) {
 }  // namespace
 
 absl::StatusOr<Links> Links::Update(const storage::GraphStore& store,
-                                    const PinnedGraph& pinned,
+                                    const PinnedGraph& pinned, bool drop_edges,
                                     Workspace& workspace,
                                     const Context& context,
                                     storage::Transaction& transaction) {
   const storage::GraphRecord& graph = pinned.state->record;
   storage::LinkState stored = pinned.state->links;
   const bool same_settings =
-      stored.similarity_version() == graph.similarity_version();
+      stored.similarity_version() == graph.similarity_version() &&
+      (drop_edges || !stored.edges_dropped());
   if (same_settings && !workspace.linker) {
     RETURN_IF_ERROR(context.Progress("loading links", 0));
     ASSIGN_OR_RETURN(workspace.linker, LoadLinker(store, pinned));
@@ -50,8 +53,15 @@ absl::StatusOr<Links> Links::Update(const storage::GraphStore& store,
     stored.set_epoch(epoch);
     stored.set_similarity_version(graph.similarity_version());
   }
-  Links links(store, context, std::move(stored));
+  Links links(store, context, transaction, std::move(stored));
   Linker& linker = *(links.linker_ = &*workspace.linker);
+  links.state_.set_graph_version(graph.version());
+  if (drop_edges) {
+    RETURN_IF_ERROR(context.Progress("grouping posts", 0));
+    links.state_.set_edges_dropped(true);
+    links.step_ = linker.Regroup(pinned.data->nodes);
+    return links;
+  }
   if (up_to_date) return links;
 
   const auto read = [&](EdgeList& edges) { return links.ReadStored(edges); };
@@ -64,12 +74,15 @@ absl::StatusOr<Links> Links::Update(const storage::GraphStore& store,
   RETURN_IF_ERROR(
       context.CheckEdges(links.stored_.stored_edges() + links.new_edges_, 0));
   RETURN_IF_ERROR(context.Progress("storing edges", 0));
-  links.state_.set_graph_version(graph.version());
-  links.state_.set_pairs(linker.histogram().Total());
-  store.AppendLinkStep(step.record,
-                       std::span(step.edges).first(links.new_edges_),
-                       context.threads, links.state_, transaction);
+  links.StoreStep();
   return links;
+}
+
+void Links::StoreStep() {
+  state_.set_pairs(linker_->histogram().Total());
+  store_->AppendLinkStep(step_->record,
+                         std::span(step_->edges).first(new_edges_),
+                         context_->threads, state_, *transaction_);
 }
 
 absl::Status Links::ReadStored(EdgeList& edges) const {
@@ -107,6 +120,72 @@ absl::StatusOr<EdgeList> Links::TakeEdgesGrownSince(
                           *context_);
 }
 
+void Links::Recount() {
+  step_->record.recounted = true;
+  step_->old_twins.clear();
+}
+
+void Links::Finish(Histogram histogram) {
+  step_->record.histogram = std::move(histogram);
+  linker_->Count(step_->record);
+  StoreStep();
+}
+
+absl::Status Links::JoinAll() {
+  Recount();
+  const TwinGroups& groups = linker_->groups();
+  ASSIGN_OR_RETURN(step_->edges,
+                   linker_->EdgesOf(groups.GrownAfter(0), *context_));
+  PairCounter counter(groups.twins(), {}, 1);
+  counter.Add(step_->edges, 0);
+  Finish(counter.Build());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<ReducedGraph> Links::Reduce(std::span<const uint32_t> groups,
+                                           double min_flow) {
+  if (groups.empty()) return ReducedGraph();
+  const JoinInput input = linker_->PrepareJoin(context_->threads);
+  const auto join = [&](const Context& context, const EdgeSink& sink) {
+    return Join(input, groups, context, sink);
+  };
+  return ReduceJoin(join, {input.twins, min_flow, input.similarity.threshold()},
+                    step_->old_twins, *context_);
+}
+
+absl::StatusOr<EdgeList> Links::ReduceAll(double min_flow, Backfill* backfill) {
+  Recount();
+  ASSIGN_OR_RETURN(ReducedGraph graph,
+                   backfill != nullptr
+                       ? backfill->Join(linker_->PrepareJoin(context_->threads),
+                                        min_flow, *context_)
+                       : Reduce(linker_->groups().GrownAfter(0), min_flow));
+  Finish(std::move(graph.histogram));
+  return std::move(graph.edges);
+}
+
+absl::StatusOr<EdgeList> Links::ReduceGrownSince(
+    const storage::LinkState& earlier, double min_flow) {
+  // Groups that grew in earlier steps add no pairs to this one.
+  ASSIGN_OR_RETURN(
+      ReducedGraph graph,
+      Reduce(linker_->groups().GrownAfter(earlier.steps()), min_flow));
+  Finish(std::move(graph.histogram));
+  return std::move(graph.edges);
+}
+
+absl::Status StoredLinks::ForEach(
+    Context context, absl::FunctionRef<absl::Status(const Edge&)> visit) {
+  const auto visit_all = [&](std::span<const Edge> some, int /*worker*/) {
+    for (const Edge& edge : some) RETURN_IF_ERROR(visit(edge));
+    return absl::OkStatus();
+  };
+  if (!pinned.state->links.edges_dropped()) return visit_all(edges, 0);
+  const JoinInput input = linker.PrepareJoin(context.threads);
+  context.threads = 1;
+  return Join(input, linker.groups().GrownAfter(0), context, visit_all);
+}
+
 absl::StatusOr<StoredLinks> LoadLinks(HostedGraph& graph) {
   // A refresh that is published meanwhile changes what is being read.
   constexpr int kTries = 5;
@@ -123,7 +202,7 @@ absl::StatusOr<StoredLinks> LoadLinks(HostedGraph& graph) {
                      graph.store().GetLinkState());
     if (now.SerializeAsString() != state.SerializeAsString()) continue;
     RETURN_IF_ERROR(status);
-    linker->Complete(edges);
+    if (!state.edges_dropped()) linker->Complete(edges);
     return StoredLinks{pinned, *std::move(linker), std::move(edges)};
   }
   return Aborted("refreshes keep changing the edges; try again");

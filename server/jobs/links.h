@@ -6,20 +6,27 @@
 #include <cstdint>
 #include <optional>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "engine/himag/reduction.h"
 #include "engine/similarity/linker.h"
 #include "server/graphs/hosted_graph.h"
 
 namespace himag {
+
+class Backfill;
 
 // The links of one refresh. Not thread-safe.
 class Links {
  public:
   // Links the posts that `pinned` has gained, and adds that to `transaction`.
   // All arguments must outlive the result.
+  //
+  // With `drop_edges` no edges are stored, and the posts are only grouped yet.
+  // One of the last three functions must then complete the step.
   static absl::StatusOr<Links> Update(const storage::GraphStore& store,
                                       const PinnedGraph& pinned,
-                                      Workspace& workspace,
+                                      bool drop_edges, Workspace& workspace,
                                       const Context& context,
                                       storage::Transaction& transaction);
 
@@ -38,18 +45,35 @@ class Links {
   absl::StatusOr<EdgeList> TakeEdgesGrownSince(
       const storage::LinkState& earlier);
 
+  // Joins all groups, so that TakeAllEdges() has them.
+  absl::Status JoinAll();
+  // These return edges that stand in, at `min_flow`, for those that the two
+  // above would. `backfill`, if not null, does the join.
+  absl::StatusOr<EdgeList> ReduceAll(double min_flow, Backfill* backfill);
+  absl::StatusOr<EdgeList> ReduceGrownSince(const storage::LinkState& earlier,
+                                            double min_flow);
+
  private:
   Links(const storage::GraphStore& store, const Context& context,
-        storage::LinkState stored)
+        storage::Transaction& transaction, storage::LinkState stored)
       : store_(&store),
         context_(&context),
+        transaction_(&transaction),
         stored_(stored),
         state_(std::move(stored)) {}
 
   absl::Status ReadStored(EdgeList& edges) const;
+  absl::StatusOr<ReducedGraph> Reduce(std::span<const uint32_t> groups,
+                                      double min_flow);
+  // Makes the step count all pairs, not only the new ones.
+  void Recount();
+  // Completes a step without edges, and stores it.
+  void Finish(Histogram histogram);
+  void StoreStep();
 
   const storage::GraphStore* store_;
   const Context* context_;
+  storage::Transaction* transaction_;
   storage::LinkState stored_;
   storage::LinkState state_;
   Linker* linker_ = nullptr;
@@ -61,7 +85,12 @@ class Links {
 struct StoredLinks {
   PinnedGraph pinned;
   Linker linker;
-  EdgeList edges;
+  EdgeList edges;  // Empty if the graph has dropped them.
+
+  // Visits every edge on this thread. Dropped ones are joined again, and never
+  // held all at once.
+  absl::Status ForEach(Context context,
+                       absl::FunctionRef<absl::Status(const Edge&)> visit);
 };
 absl::StatusOr<StoredLinks> LoadLinks(HostedGraph& graph);
 

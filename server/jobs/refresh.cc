@@ -67,7 +67,8 @@ struct Outcome {
 
 absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                                 const ClusteringState& clustering, bool rebuild,
-                                Workspace& workspace, const Context& context) {
+                                Backfill* backfill, Workspace& workspace,
+                                const Context& context) {
   auto before = std::make_shared<const SnapshotView>(SnapshotView::Parts());
   if (!clustering.snapshots.empty()) {
     ASSIGN_OR_RETURN(before,
@@ -85,8 +86,8 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                             .nodes = nodes,
                             .similarity = pinned.state->similarity};
   Clusterer clusterer(
-      {graph.store(), pinned, clustering, rebuild, sorted, ranks}, context,
-      workspace, outcome.transaction, parts.record);
+      {graph.store(), pinned, clustering, rebuild, backfill, sorted, ranks},
+      context, workspace, outcome.transaction, parts.record);
   ASSIGN_OR_RETURN(parts.hierarchy, clusterer.Run());
   outcome.work = clusterer.work();
 
@@ -136,7 +137,7 @@ absl::Status Publish(Outcome outcome, std::string_view clustering_id,
 }  // namespace
 
 absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
-                     bool rebuild, const Context& context,
+                     bool rebuild, Backfill* backfill, const Context& context,
                      RefreshFinisher finish) {
   return graph.Work([&](Workspace& workspace) {
     RETURN_IF_ERROR(context.Progress("loading the graph", 0));
@@ -151,9 +152,11 @@ absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
         return absl::OkStatus();
       });
     }
-    ASSIGN_OR_RETURN(Outcome outcome, Compute(graph, pinned, *clustering,
-                                              rebuild, workspace, context));
+    ASSIGN_OR_RETURN(Outcome outcome,
+                     Compute(graph, pinned, *clustering, rebuild, backfill,
+                             workspace, context));
     return graph.Update([&](Edit& edit) {
+      if (backfill != nullptr) edit.state.record.set_essential_edges_only(true);
       return Publish(std::move(outcome), clustering_id, finish, edit);
     });
   });

@@ -1,6 +1,7 @@
 // What operators ask: estimates, backups and checks of the store.
 
 #include "engine/himag/himag.h"
+#include "engine/himag/reduction.h"
 #include "engine/similarity/estimate.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
@@ -74,17 +75,24 @@ absl::Status EstimateJob(const Call& call,
   ASSIGN_OR_RETURN(const LinkEstimate links,
                    EstimateEdges(pinned, call.MakeContext()));
 
+  uint64_t held = links.edges;
+  if (method == &HimagMethod() && graph.kind() == GraphRecord::POSTS &&
+      graph.essential_edges_only()) {
+    held = EstimateHeldEdges(graph.node_count(), links.edges,
+                             recipe.parameters().at("min_flow"),
+                             pinned.state->similarity->threshold);
+  }
   // HIMAG alone runs on groups of twins. Other methods get every pair.
-  uint64_t bytes = links.edges * kPeakBytesPerEdge;
+  uint64_t bytes = held * kPeakBytesPerEdge;
   if (method != &HimagMethod()) {
     bytes = std::max(bytes,
                      links.pairs * 2 * sizeof(Edge) +
                          method->EstimateMemory(graph.node_count(), links.pairs,
                                                 ParametersOf(recipe)));
   }
-  const absl::Status verdict = WithAdvice(
-      ContextOf(call.backend().options()).CheckEdges(links.edges, bytes),
-      links.common_tags);
+  const absl::Status verdict =
+      WithAdvice(ContextOf(call.backend().options()).CheckEdges(held, bytes),
+                 links.common_tags);
 
   response.set_graph_version(graph.version());
   response.set_node_count(graph.node_count());

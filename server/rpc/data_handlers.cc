@@ -127,18 +127,18 @@ class EdgeStream {
   absl::Status status_;
 };
 
-absl::Status ReadLinks(HostedGraph& graph, Sender<v1::ReadEdgesResponse> send) {
-  ASSIGN_OR_RETURN(const StoredLinks links, LoadLinks(graph));
+absl::Status ReadLinks(const Call& call, HostedGraph& graph,
+                       Sender<v1::ReadEdgesResponse> send) {
+  ASSIGN_OR_RETURN(StoredLinks links, LoadLinks(graph));
   const NodeLog nodes =
       links.pinned.data->nodes.AsOf(links.linker.revision_count());
   const GroupMembers members(links.linker.groups(), nodes.node_limit());
   EdgeStream stream(nodes, links.pinned.state->links.graph_version(), true,
                     send);
-  for (const Edge& edge : links.edges) {
-    if (!members.ForEachPair(
-            edge, [&](const Edge& pair) { return stream.Add(pair); }))
-      break;
-  }
+  const auto add = [&](const Edge& pair) { return stream.Add(pair); };
+  RETURN_IF_ERROR(links.ForEach(call.MakeContext(), [&](const Edge& edge) {
+    return members.ForEachPair(edge, add) ? absl::OkStatus() : stream.Flush();
+  }));
   return stream.Flush();
 }
 
@@ -234,7 +234,7 @@ absl::Status ReadEdges(const Call& call, const v1::ReadEdgesRequest& request,
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.graph(), kGraphPattern));
   if (target.state->record.kind() == storage::GraphRecord::POSTS)
-    return ReadLinks(*target.graph, send);
+    return ReadLinks(call, *target.graph, send);
   ASSIGN_OR_RETURN(const PinnedGraph pinned, target.graph->Pin());
   const storage::GraphRecord& graph = pinned.state->record;
   EdgeStream stream(pinned.data->nodes, graph.version(), graph.weighted(),

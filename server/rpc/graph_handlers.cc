@@ -34,6 +34,9 @@ void FillGraph(const GraphState& state, v1::Graph& out) {
   if (record.auto_refresh_delay() > 0) {
     SetDuration(record.auto_refresh_delay(), *out.mutable_auto_refresh_delay());
   }
+  out.set_keep_edges(record.essential_edges_only()
+                         ? v1::Graph::KEEP_EDGES_ESSENTIAL
+                         : v1::Graph::KEEP_EDGES_ALL);
   out.set_version(record.version());
   out.set_node_count(record.node_count());
   out.set_edge_count(state.EdgeCount());
@@ -79,6 +82,13 @@ absl::Status Set(std::string_view path, const v1::Graph& given,
     ASSIGN_OR_RETURN(const int64_t delay,
                      Microseconds(path, given.auto_refresh_delay()));
     record.set_auto_refresh_delay(delay);
+  } else if (path == "keep_edges") {
+    if (!v1::Graph::KeepEdges_IsValid(given.keep_edges())) {
+      return InvalidArgument("keep_edges {} is unknown",
+                             static_cast<int>(given.keep_edges()));
+    }
+    record.set_essential_edges_only(given.keep_edges() ==
+                                    v1::Graph::KEEP_EDGES_ESSENTIAL);
   } else if (path == "similarity") {
     for (int i = 0; i < v1::Similarity::descriptor()->field_count(); ++i) {
       RETURN_IF_ERROR(
@@ -117,6 +127,8 @@ std::vector<std::string> PathsSet(const v1::Graph& given) {
   std::vector<std::string> paths;
   if (given.has_retention()) paths.emplace_back("retention");
   if (given.has_auto_refresh_delay()) paths.emplace_back("auto_refresh_delay");
+  if (given.keep_edges() != v1::Graph::KEEP_EDGES_UNSPECIFIED)
+    paths.emplace_back("keep_edges");
   std::vector<const google::protobuf::FieldDescriptor*> fields;
   v1::Similarity::GetReflection()->ListFields(given.similarity(), &fields);
   for (const auto* field : fields)
@@ -180,10 +192,13 @@ absl::Status UpdateGraph(const Call& call,
   return target.graph->Update([&](Edit& edit) {
     GraphRecord& record = edit.state.record;
     const int64_t old_retention = record.retention();
+    const bool was_essential_only = record.essential_edges_only();
     SimilaritySettings settings = *edit.state.similarity;
     for (const std::string& path : paths)
       RETURN_IF_ERROR(Set(path, request.graph(), record, settings));
     SetSimilarity(std::move(settings), edit);
+    if (record.essential_edges_only() != was_essential_only)
+      edit.state.RaiseVersion();
     if (record.retention() != old_retention)
       RETURN_IF_ERROR(ApplyRetention(edit));
     FillGraph(edit.state, response);

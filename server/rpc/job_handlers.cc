@@ -17,8 +17,8 @@ static_assert(v1::Job::STATE_QUEUED == JobRecord::QUEUED + 1 &&
 v1::Job MakeJob(const HostedGraph& graph, const JobStatus& status) {
   const JobRecord& record = status.record;
   v1::Job job;
-  job.set_name(
-      fmt::format("{}/jobs/{}", GraphName(graph.id()), record.number()));
+  job.set_name(JobName(graph.id(), record.number()));
+  job.set_backfill(record.backfill());
   job.set_clustering(ClusteringName(graph.id(), record.clustering_id()));
   job.set_state(static_cast<v1::Job::State>(record.state() + 1));
   job.set_stage(status.stage);

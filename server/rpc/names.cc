@@ -67,6 +67,10 @@ std::string GraphName(std::string_view graph) {
   return fmt::format("graphs/{}", graph);
 }
 
+std::string JobName(std::string_view graph, uint64_t job) {
+  return fmt::format("{}/jobs/{}", GraphName(graph), job);
+}
+
 std::string ClusteringName(std::string_view graph,
                            std::string_view clustering) {
   return fmt::format("graphs/{}/clusterings/{}", graph, clustering);

@@ -39,6 +39,7 @@ absl::StatusOr<Name> ParseName(std::string_view text, std::string_view pattern);
 absl::Status CheckResourceId(std::string_view what, std::string_view id);
 
 std::string GraphName(std::string_view graph);
+std::string JobName(std::string_view graph, uint64_t job);
 std::string ClusteringName(std::string_view graph, std::string_view clustering);
 std::string SnapshotName(std::string_view graph, std::string_view clustering,
                          uint64_t snapshot);

@@ -4,6 +4,7 @@
 #include <grpcpp/server_builder.h>
 #include <grpcpp/support/channel_arguments.h>
 
+#include "server/rpc/backfill_handlers.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/score_handlers.h"
 
@@ -61,6 +62,11 @@ std::list<ApiService> RegisterServices(Backend& backend,
   snapshots.Add("ListRows", kRead, rpc::ListRows);
   snapshots.Add("ReadTree", kRead, rpc::ReadTree);
   snapshots.Add("GetPicture", kRead, rpc::GetPicture);
+
+  ApiService& backfills =
+      services.emplace_back(backend, "himag.v1.BackfillService");
+  backfills.Add("StartBackfill", kWrite, rpc::StartBackfill);
+  backfills.Add("UploadBackfill", kWrite, rpc::UploadBackfill);
 
   ApiService& admin = services.emplace_back(backend, "himag.v1.AdminService");
   admin.Add("ReadBackup", kRead, rpc::ReadBackup);

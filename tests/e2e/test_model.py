@@ -7,6 +7,7 @@ from harness import pb
 from service import Graph, block, post
 
 CLUSTERINGS = ("default", "lagging")
+KEEP_EDGES = (pb.Graph.KEEP_EDGES_ALL, pb.Graph.KEEP_EDGES_ESSENTIAL)
 
 
 class Posts:
@@ -92,7 +93,9 @@ class Edges:
 
 
 def change_settings(graph, dice):
-    if dice.random() < 0.4:
+    if dice.random() < 0.2:
+        graph.update(keep_edges=dice.choice(KEEP_EDGES))
+    elif dice.random() < 0.4:
         similarity = {
             "threshold": dice.choice([0.15, 0.25, 0.3]),
             "regularizer": dice.choice([0, 2]),
@@ -132,7 +135,8 @@ def test_every_refresh_equals_a_fresh_run(server, kind, seeds):
     for seed in seeds:
         print("seed", seed)
         dice = random.Random(seed)
-        model, graph = kind(dice), Graph(server, f"g{seed}")
+        model = kind(dice)
+        graph = Graph(server, f"g{seed}", keep_edges=KEEP_EDGES[seed % 2])
         server.api.CreateClustering(
             parent=graph.name,
             clustering_id="lagging",
