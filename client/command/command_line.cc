@@ -157,6 +157,10 @@ CommandLine::CommandLine(const std::string& description,
 
 CommandLine::~CommandLine() = default;
 
+void CommandLine::Rename(const std::string& program) {
+  app_->name(program)->footer("");
+}
+
 CLI::App* CommandLine::AddSubcommand(const std::string& name,
                                      const std::string& help) {
   return app_->add_subcommand(name, help)

@@ -157,10 +157,18 @@ class CommandLine {
     commands_.emplace_back(app, std::make_unique<T>(Flags(app, "Options")));
   }
 
+  // Makes this the line of another `program`, whose one command has no name.
+  template <typename T>
+  void AddSole(const std::string& program) {
+    Rename(program);
+    commands_.emplace_back(app_.get(), std::make_unique<T>(global_flags()));
+  }
+
   // Returns the command to run, or null if help or the version was printed.
   absl::StatusOr<Command*> Parse(int argc, const char* const* argv);
 
  private:
+  void Rename(const std::string& program);
   CLI::App* AddSubcommand(const std::string& name, const std::string& help);
 
   std::unique_ptr<CLI::App> app_;

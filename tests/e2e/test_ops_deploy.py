@@ -57,6 +57,17 @@ def test_schemas(objects, tmp_path):
         check_schemas([misspelt], tmp_path)
 
 
+def test_the_backfill_manifest(objects, tmp_path):
+    job, policy = yaml.safe_load_all((ROOT / "deploy/backfill.yaml").read_text())
+    pods = {k: v["template"] for k, v in job["spec"]["mpiReplicaSpecs"].items()}
+    run(ROOT / "scripts/install-node-packages")
+    (tmp_path / "node_modules").symlink_to(ROOT / "node_modules")
+    as_pods = [{"apiVersion": "v1", "kind": "Pod", **pod} for pod in pods.values()]
+    check_schemas([policy, *as_pods], tmp_path)
+    (clients,) = objects["NetworkPolicy", "himag"]["spec"]["ingress"][0]["from"]
+    assert pods["Worker"]["metadata"]["labels"] == clients["podSelector"]["matchLabels"]
+
+
 def test_pods_are_restricted_and_connected(objects):
     workloads = ("StatefulSet", "CronJob", "Job")
     pods = {key: pod_of(o) for key, o in objects.items() if key[0] in workloads}
