@@ -110,12 +110,8 @@ int main(int argc, char** argv) {
   }
 
   std::setvbuf(stdout, nullptr, _IOLBF, 0);
-  bench::Suite suite{
-      std::filesystem::canonical("/proc/self/exe").parent_path(),
-      std::filesystem::temp_directory_path() / "himag-bench-XXXXXX",
-      static_cast<int>(std::thread::hardware_concurrency())};
-  bench::Check(mkdtemp(suite.scratch_dir.data()) != nullptr,
-               "cannot make a scratch folder");
+  bench::Suite suite{bench::MakeSite(),
+                     static_cast<int>(std::thread::hardware_concurrency())};
   suite.city = bench::MakeCity(suite.scratch_dir);
   fmt::print("The city is {} posts, {}. There are {} cores.\n",
              suite.city.posts.size(),

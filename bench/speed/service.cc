@@ -7,7 +7,7 @@
 #include <fstream>
 #include <thread>
 
-#include "bench/speed/processes.h"
+#include "bench/speed/suite.h"
 #include "bench/support/leiden.h"
 #include "bench/support/measure.h"
 #include "engine/hashtags.h"
@@ -47,11 +47,6 @@ void AddCopy(std::span<const v1::Post> posts, int number,
       *copy.mutable_caption() += fmt::format("#{}{} ", tag, number);
     }
   }
-}
-
-double JobSeconds(const v1::Job& job) {
-  return static_cast<double>(job.run_duration().seconds()) +
-         job.run_duration().nanos() / 1e9;
 }
 
 // Compares adding the posts from `week_begin` on with a fresh run on all.

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bench/support/data.h"
+#include "bench/support/processes.h"
 
 namespace himag::bench {
 
@@ -21,9 +22,7 @@ struct City {
   size_t week_end = 0;
 };
 
-struct Suite {
-  std::string bin_dir;
-  std::string scratch_dir;
+struct Suite : Site {
   int threads = 1;
   City city;
 };

@@ -2,4 +2,4 @@
 pkg_check_modules(igraph REQUIRED IMPORTED_TARGET GLOBAL igraph)
 
 himag_library(himag_bench SOURCES *.cc
-    LINK himag_engine himag_files himag_sample PkgConfig::igraph)
+    LINK himag_client himag_engine himag_files himag_sample PkgConfig::igraph)

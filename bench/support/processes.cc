@@ -1,4 +1,4 @@
-#include "bench/speed/processes.h"
+#include "bench/support/processes.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -7,6 +7,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 
@@ -40,16 +41,28 @@ void Wait(pid_t pid) {
 
 }  // namespace
 
-Usage RunCommand(const Suite& suite, const std::vector<std::string>& arguments,
+Site MakeSite() {
+  Site site{std::filesystem::canonical("/proc/self/exe").parent_path(),
+            std::filesystem::temp_directory_path() / "himag-bench-XXXXXX"};
+  Check(mkdtemp(site.scratch_dir.data()) != nullptr,
+        "cannot make a scratch folder");
+  return site;
+}
+
+Usage RunCommand(const Site& site, const std::vector<std::string>& arguments,
                  int runs) {
+  std::vector<std::string> words = {site.bin_dir + "/himag"};
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  return RunProgram(site, std::move(words), runs);
+}
+
+Usage RunProgram(const Site& site, std::vector<std::string> words, int runs) {
   // A child starts with its parent's peak memory, so a small parent measures
   // it.
-  const std::string memory_path = suite.scratch_dir + "/memory";
-  std::vector<std::string> words = {"/usr/bin/time", "--format=%M",
-                                    "--output=" + memory_path,
-                                    suite.bin_dir + "/himag"};
-  words.insert(words.end(), arguments.begin(), arguments.end());
-  Usage usage{.output_path = suite.scratch_dir + "/output"};
+  const std::string memory_path = site.scratch_dir + "/memory";
+  words.insert(words.begin(),
+               {"/usr/bin/time", "--format=%M", "--output=" + memory_path});
+  Usage usage{.output_path = site.scratch_dir + "/output"};
   usage.seconds = Best(runs, [&] {
     const pid_t pid = Spawn(words, creat(usage.output_path.c_str(), 0600));
     const double seconds = Seconds([&] { Wait(pid); });
@@ -62,17 +75,18 @@ Usage RunCommand(const Suite& suite, const std::vector<std::string>& arguments,
   return usage;
 }
 
-Daemon::Daemon(const Suite& suite) : data_dir_(suite.scratch_dir + "/daemon") {
+Daemon::Daemon(const Site& site) : data_dir_(site.scratch_dir + "/daemon") {
   std::array<int, 2> ends{};
   Check(pipe2(ends.data(), O_CLOEXEC) == 0, "cannot make a pipe");
-  pid_ = Spawn({suite.bin_dir + "/himagd", "--data-dir", data_dir_, "--listen",
+  pid_ = Spawn({site.bin_dir + "/himagd", "--data-dir", data_dir_, "--listen",
                 "127.0.0.1:0", "--http-listen", "127.0.0.1:0"},
                ends[1]);
   std::string word;
   std::ifstream(fmt::format("/dev/fd/{}", ends[0])) >> word >> word;
   close(ends[0]);
   Check(word.starts_with("grpc="), "himagd did not start");
-  client_ = Must(client::Client::Connect(word.substr(word.find('=') + 1)));
+  address_ = word.substr(word.find('=') + 1);
+  client_ = Must(client::Client::Connect(address_));
   v1::CreateGraphRequest request;
   request.set_graph_id(std::string(kGraph));
   Must(client_->Call(&client::Graphs::CreateGraph, request));
@@ -85,14 +99,32 @@ Daemon::~Daemon() {
   std::filesystem::remove_all(data_dir_);
 }
 
-v1::Job Daemon::AddAndRefresh(std::span<const v1::Post> posts) const {
+double Daemon::PeakMegabytes() const {
+  std::ifstream status(fmt::format("/proc/{}/status", pid_));
+  std::string word;
+  while (status >> word && word != "VmHWM:") continue;
+  double kibibytes = 0;
+  Check(static_cast<bool>(status >> kibibytes), "cannot read himagd's memory");
+  return kibibytes * 1024 / 1e6;
+}
+
+void Daemon::Add(std::span<const v1::Post> posts) const {
   Must(client_->Upload(client::GraphName(kGraph),
                        [&](client::Uploader& uploader) {
                          for (const v1::Post& post : posts)
                            RETURN_IF_ERROR(uploader.AddPost(post));
                          return absl::OkStatus();
                        }));
+}
+
+v1::Job Daemon::AddAndRefresh(std::span<const v1::Post> posts) const {
+  Add(posts);
   return Must(client_->Refresh(client::ClusteringName(kGraph)));
+}
+
+double JobSeconds(const v1::Job& job) {
+  return static_cast<double>(job.run_duration().seconds()) +
+         job.run_duration().nanos() / 1e9;
 }
 
 }  // namespace himag::bench
