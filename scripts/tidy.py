@@ -56,6 +56,8 @@ def check(group: list[Path], build: Path) -> tuple[list[Path], str]:
     flags = ["-w", "-ferror-limit=0", *(f"-include{path}" for path in group[1:])]
     command = ["clang-tidy-19", "--quiet", "-p", str(build), str(group[0])]
     command += [f"--extra-arg={flag}" for flag in flags]
+    if group[1:]:
+        command.append("--checks=-bugprone-suspicious-include")
     run = subprocess.run(command, capture_output=True, text=True)
     suspects = []
     if run.returncode != 0:

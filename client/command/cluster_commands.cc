@@ -267,7 +267,8 @@ class Match final : public Command {
       Say("Would join cluster {} with score {:.2f}: {}, {}", cluster.id(),
           match.score(), Counted(cluster.size(), "post"), Hashtags(cluster));
     } else {
-      SayLine("Would join no cluster.");
+      SayLine(
+          "Would join no cluster: the posts in them are not similar enough.");
     }
     if (match.neighbors().empty()) return absl::OkStatus();
     SayLine();
@@ -323,8 +324,8 @@ class ListAuthors final : public Command {
     ASSIGN_OR_RETURN(
         const auto listed,
         client.List(&Snapshots::ListAuthors, request, limit_.rows(session)));
-    files::RowPrinter printer =
-        session.Printer({"author", "posts", "share", "all_posts", "clusters"});
+    files::RowPrinter printer = session.Printer(
+        {"author", "posts", "share", "all_posts", "cluster_ids"});
     for (const auto& author : listed.authors()) {
       printer.Text(author.author())
           .Integer(author.post_count())

@@ -11,8 +11,10 @@ namespace {
 constexpr const char* kRequestIdHelp =
     "A name for this batch, so that running it again changes nothing";
 
+// People read `unchanged_means` for the records that changed nothing.
 absl::Status PrintBatch(const Session& session, const Target& target,
-                        const v1::Batch& batch) {
+                        const v1::Batch& batch,
+                        const std::string& unchanged_means) {
   const std::pair<std::string, int64_t> counts[] = {
       {"added", batch.added_count()},
       {"replaced", batch.replaced_count()},
@@ -23,7 +25,8 @@ absl::Status PrintBatch(const Session& session, const Target& target,
     std::string text;
     for (const auto& [what, count] : counts) {
       if (count == 0) continue;
-      text += (text.empty() ? "" : ", ") + Grouped(count) + " " + what;
+      text += (text.empty() ? "" : ", ") + Grouped(count) + " " +
+              (what == "unchanged" ? unchanged_means : what);
     }
     Say("{}: {}{}.", target.graph, text.empty() ? "nothing to do" : text,
         batch.replayed() ? " by an earlier request with this id" : "");
@@ -87,7 +90,7 @@ class Add final : public Command {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
     ASSIGN_OR_RETURN(const v1::Batch batch,
                      input_.Upload(client, target_, request_id_));
-    return PrintBatch(session, target_, batch);
+    return PrintBatch(session, target_, batch, "unchanged or repeated");
   }
 
  private:
@@ -125,7 +128,7 @@ class Remove final : public Command {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
     ASSIGN_OR_RETURN(const v1::Batch batch,
                      edges_ ? RemoveEdges(client) : RemoveNodes(client));
-    RETURN_IF_ERROR(PrintBatch(session, target_, batch));
+    RETURN_IF_ERROR(PrintBatch(session, target_, batch, "not found"));
     return purge_ ? PurgeGraph(client, target_).status() : absl::OkStatus();
   }
 

@@ -217,7 +217,7 @@ class Learn final : public Command {
       return PrintScores(learnt.scores(), printer.Bool(learnt.heuristic()))
           .Finish();
     }
-    Say("{}: {} = {:g}", learnt.method(), learnt.parameter(), value);
+    Say("{} = {:g}, for method {}", learnt.parameter(), value, learnt.method());
     SayLine();
     SayScore(learnt.heuristic() ? "Fitness (heuristic)" : "Fitness", fitness);
     SayScores(learnt.scores());

@@ -120,7 +120,7 @@ class Report final : public Command {
     SayLine();
     SayLine("Leading authors");
     files::RowPrinter printer =
-        session.Printer({"author", "posts", "clusters"});
+        session.Printer({"author", "posts", "cluster_ids"});
     for (const auto& author : listed.authors()) {
       printer.Text(author.author())
           .Integer(author.post_count())

@@ -115,7 +115,8 @@ def test_the_store_outlasts_the_process(himag):
 
 def test_add_counts_and_replays(remote):
     assert remote.rows("add", "g", "-", stdin=WEEK1)[0]["added"] == 11
-    assert remote("add", "g", "-", stdin=WEEK1).stdout == "g: 11 unchanged.\n"
+    again = remote("add", "g", "-", stdin=WEEK1)
+    assert again.stdout == "g: 11 unchanged or repeated.\n"
     for replayed in (False, True):
         (batch,) = remote.rows("add", "g", "-", "--request-id", "w2", stdin=WEEK2)
         assert (batch["added"], batch["replayed"]) == (8, replayed)
@@ -206,7 +207,7 @@ def test_show_members_and_authors(one_week):
 
     assert [row["author"] for row in one_week.rows("authors", "g", tea)] == ["ada"]
     top = one_week.rows("authors", "g")[0]
-    assert (top["author"], top["posts"], top["clusters"]) == ("ada", 6, [tea])
+    assert (top["author"], top["posts"], top["cluster_ids"]) == ("ada", 6, [tea])
     assert "999" in one_week.error("show", "g", 999)
 
 

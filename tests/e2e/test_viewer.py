@@ -161,8 +161,9 @@ def test_zoom_and_pan(page, site):
     zoomed = view(page)
     drag = point_at(page, (0, 100)).click_and_hold().move_by_offset(0, -200)
     drag.release().perform()
+    page.until(lambda: view(page).start > zoomed.start)
     panned = view(page)
-    assert panned.start > zoomed.start and abs(len(panned) - len(zoomed)) <= 1
+    assert abs(len(panned) - len(zoomed)) <= 1
     assert "/clusters/" not in page.driver.current_url, "a drag is not a click"
 
     page.until(lambda: f"rows={panned.start}-" in page.driver.current_url)

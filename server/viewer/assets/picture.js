@@ -59,6 +59,8 @@ export class PictureView {
   #listedRows;
   #frameDue = false;
   #addressTimer = 0;
+  /** @type {string | undefined} The address, while it lags behind a move. */
+  #lagging;
 
   #canvas = element("canvas", {
     tabIndex: 0,
@@ -125,6 +127,10 @@ export class PictureView {
    * @param {Place} place
    */
   show(snapshot, place) {
+    // Going by an address that is about to be amended would undo the move.
+    const moving = this.#lagging === location.hash;
+    if (moving && snapshot.name === this.#scene?.name) return;
+    this.#lagging = undefined;
     this.#place = place;
     if (snapshot.name !== this.#scene?.name) {
       this.#stopScene.abort();
@@ -204,10 +210,11 @@ export class PictureView {
     this.#setView(rows, glide);
     const address = { rows: this.#rowsAsText() };
     if (this.#place) this.#place = { ...this.#place, ...address };
-    const before = location.hash;
+    this.#lagging = location.hash;
     clearTimeout(this.#addressTimer);
     this.#addressTimer = setTimeout(() => {
-      if (location.hash === before) amend(address);
+      if (location.hash === this.#lagging) amend(address);
+      this.#lagging = undefined;
     }, ADDRESS_DELAY_MS);
   }
 
