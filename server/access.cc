@@ -112,12 +112,11 @@ absl::Status Gate::Reload() {
   if (!text.ok()) return reloaded_ = Annotate(text.status(), path_);
   if (*text == text_) return reloaded_ = absl::OkStatus();
   absl::StatusOr<Tokens> tokens = Tokens::Parse(*text);
-  if (tokens.ok()) {
-    Log(Severity::kInfo, "tokens loaded", {{"count", tokens->size()}});
-    tokens_ = std::make_shared<Tokens>(*std::move(tokens));
-    text_ = *text;
-  }
-  return reloaded_ = Annotate(tokens.status(), path_);
+  if (!tokens.ok()) return reloaded_ = Annotate(tokens.status(), path_);
+  Log(Severity::kInfo, "tokens loaded", {{"count", tokens->size()}});
+  tokens_ = std::make_shared<Tokens>(*std::move(tokens));
+  text_ = *text;
+  return reloaded_ = absl::OkStatus();
 }
 
 bool Gate::last_reload_succeeded() const {

@@ -21,7 +21,7 @@ std::string JsonString(std::string_view text) {
   for (size_t next = 0; next < text.size();) {
     const size_t start = next;
     UChar32 c = 0;
-    U8_NEXT(text.data(), next, text.size(), c);
+    U8_NEXT(text.data(), next, text.size(), c);  // NOLINT: ICU's macro.
     if (c < 0) {
       out += "\\ufffd";
     } else if (c < 0x20 || (c >= 0x7F && c < 0xA0) || c == 0x2028 ||

@@ -136,7 +136,7 @@ absl::Status CheckJoinFits(const JoinInput& input,
   const absl::Status status = Context{.memory_budget = context.memory_budget,
                                       .max_edges = context.max_edges}
                                   .CheckEdges(edges, edges * kPeakBytesPerEdge);
-  if (status.ok()) return status;
+  if (status.ok()) return absl::OkStatus();
   return WithAdvice(status, TagsBehind(sample.examples, input.sets, tags));
 }
 

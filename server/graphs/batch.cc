@@ -135,6 +135,7 @@ uint64_t NodeRemoval::ContentFingerprint() const {
 absl::Status NodeRemoval::Apply(Draft& draft) const {
   const NodeLog& nodes = draft.data.nodes;
   std::vector<uint32_t> doomed;
+  doomed.reserve(ids_.size());
   for (const std::string& id : ids_) doomed.push_back(nodes.Find(id));
   draft.counts.set_unchanged(std::erase(doomed, kNone));
   absl::flat_hash_set<uint32_t> authors;

@@ -130,6 +130,7 @@ TEST(Reduction, HoldsFewEdgesOfAClique) {
   Reducer reducer({twins, 1, 0.25}, context, 1000);
   for (uint32_t a = 0; a < twins.size(); ++a) {
     std::vector<Edge> edges;
+    edges.reserve(a);
     for (uint32_t b = 0; b < a; ++b) edges.push_back({a, b, 0.5});
     Must(reducer.Add(edges));
   }
