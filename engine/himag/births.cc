@@ -17,6 +17,10 @@
 namespace himag {
 namespace {
 
+// The least size of a step, over the arcs that it makes the sweep look at.
+// Larger steps leave more to bisection.
+constexpr size_t kEdgesPerArc = 3;
+
 // An edge as seen from an end whose birth is not known yet.
 struct Arc {
   uint32_t from;
@@ -78,10 +82,7 @@ class Sweep {
                     [&](const Arc& arc) { return !IsDense(arc.from); });
     const std::span<Arc> born = std::span(pending_).subspan(waiting);
     for (const Arc& arc : born) dense_[arc.from] = 1;
-    for (const Edge& edge : edges) {
-      Settle(edge.a);
-      Settle(edge.b);
-    }
+    Settle(edges);
 
     if (low == high) {
       SetBirths(born, high);
@@ -105,8 +106,21 @@ class Sweep {
     return {unsettled_.data(), out};
   }
 
-  void Settle(uint32_t v) {
-    settled_[v] = dense_[v] & (degrees_[v] >= settling_degree_);
+  // Looks at the ends of `edges`, or at all vertices if those are fewer.
+  void Settle(std::span<const Edge> edges) {
+    const auto settle = [settled = settled_.data(), dense = dense_.data(),
+                         degrees = degrees_.data(),
+                         enough = settling_degree_](uint32_t v) {
+      settled[v] = dense[v] & (degrees[v] >= enough);
+    };
+    if (graph_.size() < edges.size()) {
+      for (uint32_t v = 0, size = graph_.size(); v < size; ++v) settle(v);
+      return;
+    }
+    for (const Edge edge : edges) {
+      settle(edge.a);
+      settle(edge.b);
+    }
   }
 
   // Adds the arcs of `edges` that start from a vertex that is not dense.
@@ -114,6 +128,7 @@ class Sweep {
     size_t count = pending_.size();
     pending_.resize(count + 2 * edges.size());
     for (const auto [a, b, weight] : edges) {
+      if ((dense_[a] & dense_[b]) != 0) continue;
       pending_[count] = {a, b, weight, degrees_[b]};
       count += 1 - dense_[a];
       pending_[count] = {b, a, weight, degrees_[a]};
@@ -214,7 +229,8 @@ absl::StatusOr<std::vector<double>> Births(const BinnedGraph& graph,
     step.lowest = bin.lowest;
     step.highest = std::max(step.highest, bin.highest);
     const size_t end = step.begin + step.size;
-    if (step.size < sweep.pending() && end < graph.edges.size()) continue;
+    if (step.size < kEdgesPerArc * sweep.pending() && end < graph.edges.size())
+      continue;
     sweep.Step(graph.EdgesOf(step), step.lowest, step.highest);
     step = {.begin = end};
     RETURN_IF_ERROR(context.Progress(

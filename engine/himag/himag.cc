@@ -1,5 +1,6 @@
 #include "engine/himag/himag.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
@@ -112,12 +113,14 @@ absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
 
   absl::StatusOr<std::vector<double>> births;
   std::vector<double> thresholds;
+  std::vector<ForestEdge> resting_forest;
   double enough_nodes = INFINITY;  // No level can follow one that has all.
   InParallel(
       context.threads,
       [&] { births = Births(graph, options.min_flow, context); },
       [&] {
         thresholds = ThresholdsOf(input, weights, options.shave_rate);
+        resting_forest = ForestOf(input.resting_rows);
         if (options.stop_fraction < 1) {
           enough_nodes = options.stop_fraction * CountNodesWithEdges(graph);
         }
@@ -125,13 +128,19 @@ absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
   RETURN_IF_ERROR(births.status());
   RETURN_IF_ERROR(context.Progress("building the tree", 0));
   const std::vector<ForestEdge> forest = SpanningForest(graph, *births);
+  for (const RestingRow& row : input.resting_rows)
+    (*births)[row.vertex] = row.birth;
 
   HimagOutput output;
   InParallel(
       context.threads,
       [&] {
         Hierarchy& tree = output.hierarchy;
-        tree = ArrangeRows(input.vertex_of, *births, forest);
+        std::vector<ForestEdge> whole(forest.size() + resting_forest.size());
+        std::ranges::merge(forest, resting_forest, whole.begin(),
+                           std::greater(), &ForestEdge::bond,
+                           &ForestEdge::bond);
+        tree = ArrangeRows(input.vertex_of, *births, whole);
         tree.has_thresholds = true;
         tree.levels = KeepLevels(tree.bonds, thresholds, enough_nodes);
         tree.clusters = GrowTree(tree.bonds, tree.levels, options.min_size,

@@ -12,6 +12,7 @@
 #include "engine/context.h"
 #include "engine/graph.h"
 #include "engine/hierarchy.h"
+#include "engine/himag/resting.h"
 #include "engine/histogram.h"
 #include "engine/method.h"
 
@@ -42,6 +43,10 @@ struct HimagInput {
 
   // If set, the essential edges for this floor are returned too.
   std::optional<double> essential_floor;
+
+  // The rows of the parts that `graph` leaves out. With any, the weights must
+  // be given above, and `stop_fraction` must be 1.
+  std::span<const RestingRow> resting_rows;
 };
 
 struct HimagOutput {

@@ -1,7 +1,6 @@
 #include "engine/himag/rows.h"
 
 #include <algorithm>
-#include <tuple>
 #include <vector>
 
 #include "engine/disjoint_sets.h"
@@ -19,9 +18,10 @@ struct Chain {
 };
 
 void SortChains(std::vector<Chain>& chains) {
-  std::ranges::sort(chains, [](const Chain& a, const Chain& b) {
-    return std::tie(a.root, b.size, a.lowest_node) <
-           std::tie(b.root, a.size, b.lowest_node);
+  // As one number, since comparing field by field mispredicts.
+  std::ranges::sort(chains, {}, [](const Chain& chain) {
+    return static_cast<unsigned __int128>(chain.root) << 64 |
+           uint64_t{~chain.size} << 32 | chain.lowest_node;
   });
 }
 

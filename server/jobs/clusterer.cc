@@ -175,19 +175,34 @@ absl::StatusOr<Hierarchy> Clusterer::ResumeHimag(
     ASSIGN_OR_RETURN(essential,
                      results_.LoadEssentialEdges(stored, input.graph.size()));
   }
-  std::erase_if(essential, is_touched);
-  const size_t kept = essential.size();
-  essential.resize(kept + edges.size());
-  std::ranges::copy(edges, essential.begin() + kept);
+  const std::vector<uint8_t> resting =
+      CanRest() ? FindResting(essential, edges, touched)
+                : std::vector<uint8_t>(touched.size());
+  std::vector<RestingRow> rows;
+  const Hierarchy& before = input_.before;
+  for (size_t row = 0; row < before.nodes.size(); ++row) {
+    const uint32_t rank = input_.ranks[before.nodes[row]];
+    const uint32_t vertex = rank == kNone ? kNone : input.vertex_of[rank];
+    if (vertex == kNone || resting[vertex] == 0) continue;
+    rows.push_back({vertex, before.strengths[row], before.bonds[row]});
+  }
+  std::erase_if(essential, [&](const Edge& edge) {
+    if (resting[edge.a] != 0) return false;
+    if (!is_touched(edge)) edges.push_back(edge);
+    return true;
+  });
 
-  input.graph.edges = essential;
+  input.graph.edges = edges;
+  input.resting_rows = rows;
   ASSIGN_OR_RETURN(HimagOutput output, CallHimag(input));
   work_.set_incremental(true);
-  essential = std::move(output.essential_edges);
+  const EdgeList& found = output.essential_edges;
+  essential.resize(essential.size() + found.size());
+  std::ranges::copy(found, essential.end() - found.size());
 
   // The store has the others already. It is rewritten when half of it is dead.
   edges.clear();
-  std::ranges::copy_if(essential, std::back_inserter(edges), is_touched);
+  std::ranges::copy_if(found, std::back_inserter(edges), is_touched);
   const bool rewrite = stored + edges.size() > 2 * essential.size();
   if (rewrite) {
     results_.DeleteEssentialEdges(transaction_);
@@ -196,6 +211,16 @@ absl::StatusOr<Hierarchy> Clusterer::ResumeHimag(
   snapshot_.set_essential_edges(results_.AppendEssentialEdges(
       stored, rewrite ? essential : edges, context_.threads, transaction_));
   return std::move(output.hierarchy);
+}
+
+bool Clusterer::CanRest() const {
+  // An old node that has changed may no longer be in the vertex of its row.
+  const storage::LogSizes& seen = previous_->logs();
+  for (uint32_t index = seen.revisions(); index < nodes_.revision_count();
+       ++index) {
+    if (nodes_.revision(index).node < seen.node_limit()) return false;
+  }
+  return recipe_.parameters().at("stop_fraction") == 1;
 }
 
 absl::StatusOr<Hierarchy> Clusterer::RunHimagFrom(const HimagInput& input) {

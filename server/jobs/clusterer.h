@@ -26,6 +26,7 @@ struct RefreshInput {
   Backfill* backfill;                // Null unless workers do the join.
   std::span<const uint32_t> sorted;  // The nodes, in the order of their ids.
   std::span<const uint32_t> ranks;   // Each node's place in that, or kNone.
+  const Hierarchy& before;           // That of the previous snapshot, or empty.
 };
 
 // Good for one call of Run(). All that it is given must outlive it.
@@ -58,6 +59,8 @@ class Clusterer {
   absl::StatusOr<Hierarchy> ResumeHimag(HimagInput input,
                                         std::span<const uint8_t> touched,
                                         EdgeList edges);
+  // Whether the rows of the previous snapshot can serve for untouched parts.
+  bool CanRest() const;
   absl::StatusOr<HimagOutput> CallHimag(const HimagInput& input);
   bool HasEssentialEdges() const;
   void ForgetEssentialEdges();

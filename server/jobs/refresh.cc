@@ -85,9 +85,9 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                             .record = StartRecord(pinned, clustering),
                             .nodes = nodes,
                             .similarity = pinned.state->similarity};
-  Clusterer clusterer(
-      {graph.store(), pinned, clustering, rebuild, backfill, sorted, ranks},
-      context, workspace, outcome.transaction, parts.record);
+  Clusterer clusterer({graph.store(), pinned, clustering, rebuild, backfill,
+                       sorted, ranks, before->hierarchy()},
+                      context, workspace, outcome.transaction, parts.record);
   ASSIGN_OR_RETURN(parts.hierarchy, clusterer.Run());
   outcome.work = clusterer.work();
 

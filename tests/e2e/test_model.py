@@ -56,7 +56,7 @@ class Posts:
 class Edges:
     def __init__(self, dice):
         self.dice = dice
-        self.weights = dice.choice([None, (0.25, 0.5, 1), range(1, 1000)])
+        self.weights = dice.choice([None] + 3 * [(0.25, 0.5, 1), range(1, 1000)])
         self.edges = {}
 
     def put(self, graph, pairs):

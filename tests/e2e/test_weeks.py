@@ -58,6 +58,19 @@ def test_an_unrelated_group_changes_no_old_id(server):
     assert graph.changes() == {("born", graph.id_of("c-0"))}
 
 
+def test_a_refresh_leaves_untouched_parts_alone(server):
+    twins = [post(f"twin{i}", "x y z") for i in range(5)]
+    posts = group("a", 40) + twins + group("b", 4)
+    graph, fresh = Graph(server), Graph(server, "fresh")
+    graph.add(posts[:-1])
+    graph.refresh()
+    graph.add(posts[-1:])
+    assert graph.refresh().work.touched_edge_count == 6
+    fresh.add(posts)
+    fresh.refresh()
+    assert graph.result() == fresh.result()
+
+
 def test_a_cluster_that_outgrows_another_keeps_its_own_id(server):
     graph = Graph(server)
     graph.add(group("small", 4) + group("large", 10))
