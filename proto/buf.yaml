@@ -10,3 +10,6 @@ lint:
 breaking:
   use:
     - FILE
+  # Release 1.0.0 has no go_package, and this rule takes adding one for a change.
+  except:
+    - FILE_SAME_GO_PACKAGE
