@@ -16,6 +16,7 @@
 #include "engine/data/node_log.h"
 #include "engine/hierarchy.h"
 #include "engine/similarity/tag_index.h"
+#include "server/graphs/list_cache.h"
 #include "storage/records.pb.h"
 
 namespace himag {
@@ -43,6 +44,8 @@ class SnapshotView {
 
   // Built when it is first needed.
   const TagIndex& tag_index() const;
+
+  ListCache& lists() const { return lists_; }
 
   // Each of these is kNone where there is none.
   uint32_t FindCluster(uint64_t id) const;
@@ -80,6 +83,7 @@ class SnapshotView {
 
   mutable std::once_flag tag_index_built_;
   mutable std::optional<TagIndex> tag_index_;
+  mutable ListCache lists_;
 };
 
 }  // namespace himag

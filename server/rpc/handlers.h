@@ -85,6 +85,7 @@ Unary<v1::GetColumnRequest, v1::Column> GetColumn;
 Unary<v1::GetPictureRequest, v1::Picture> GetPicture;
 Unary<v1::ListRowsRequest, v1::ListRowsResponse> ListRows;
 ServerStream<v1::ReadTreeRequest, v1::ReadTreeResponse> ReadTree;
+ServerStream<v1::ReadLoneNodesRequest, v1::ReadLoneNodesResponse> ReadLoneNodes;
 
 // label_handlers.cc
 ClientStream<v1::UploadLabelSetRequest, v1::LabelSet> UploadLabelSet;
@@ -98,6 +99,7 @@ ClientStream<v1::EvaluateRequest, v1::Evaluation> Evaluate;
 // learning_handlers.cc
 ClientStream<v1::LearnRequest, v1::LearnResponse> Learn;
 Unary<v1::FindLocalClusterRequest, v1::LocalCluster> FindLocalCluster;
+ServerStream<v1::ReadLocalClusterRequest, v1::LocalCluster> ReadLocalCluster;
 
 // backfill_handlers.cc
 ServerStream<v1::StartBackfillRequest, v1::StartBackfillResponse> StartBackfill;
