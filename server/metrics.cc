@@ -219,6 +219,13 @@ std::string Metrics::Text(Backend& backend) const {
   }
   scrape.Add("himag_job_duration_seconds", "How long jobs ran.",
              job_durations_);
+  for (const auto& [port, count] :
+       {std::pair("grpc", &dropped_connections_.grpc),
+        std::pair("http", &dropped_connections_.http)}) {
+    scrape.Add("himag_connections_dropped_total",
+               "Connections closed because their port was full.", *count,
+               {{"port", port}});
+  }
   scrape.Add("himag_tokens_valid",
              "0 while the tokens file cannot be loaded, and older tokens hold.",
              backend.gate().last_reload_succeeded() ? 1 : 0);

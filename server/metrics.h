@@ -54,12 +54,19 @@ struct RpcMetrics {
   Durations durations;
 };
 
+// Connections that each port has closed for want of room.
+struct DroppedConnections {
+  Counter grpc = 0;
+  Counter http = 0;
+};
+
 // Thread-safe.
 class Metrics {
  public:
   // The result lasts as long as this does.
   RpcMetrics& AddRpc(const RpcName& rpc);
   void RecordJob(const storage::JobRecord& ended);
+  DroppedConnections& dropped_connections() { return dropped_connections_; }
 
   // These counters and the state of `backend`, in Prometheus's text format.
   std::string Text(Backend& backend) const;
@@ -71,6 +78,7 @@ class Metrics {
   std::list<RpcMetrics> rpcs_;
   std::array<Counter, 3> ended_jobs_{};  // Succeeded, failed and cancelled.
   Durations job_durations_;
+  DroppedConnections dropped_connections_;
 };
 
 // As the usual gRPC dashboards spell it, such as "NotFound".

@@ -32,6 +32,8 @@ class ApiService : public grpc::Service {
   ApiService(Backend& backend, std::string_view name)
       : backend_(backend), name_(name) {}
 
+  std::string_view name() const { return name_; }
+
   template <typename Request, typename Response>
   void Add(std::string_view method, Access access,
            absl::Status (*handler)(const Call&, const Request&, Response&)) {
