@@ -50,6 +50,9 @@ struct MethodInput {
   // What the previous refresh left, if it had the same method and parameters
   // and no rebuild is asked for. Otherwise empty.
   std::string_view model;
+  // Selection::max_size. A method whose clusters are flat divides those that
+  // are larger, so that the selection has finer ones to choose.
+  uint64_t max_size = 0;
 };
 
 struct MethodOutput {
