@@ -117,8 +117,9 @@ class FieldReader {
   bool ended_ = false;
 };
 
-// What `visit` has seen can only be trusted once this has succeeded.
-absl::Status ReadBackup(ByteSource source, Database::Visitor visit) {
+// Returns the backup's format. What `visit` has seen can only be trusted once
+// this has succeeded.
+absl::StatusOr<int> ReadBackup(ByteSource source, Database::Visitor visit) {
   FieldReader reader(source);
   std::string key;
   std::string value;
@@ -128,14 +129,16 @@ absl::Status ReadBackup(ByteSource source, Database::Visitor visit) {
     return DataLoss("this is not a himag backup, or its start is damaged");
   }
   RETURN_IF_ERROR(reader.Next(value).status());
-  RETURN_IF_ERROR(CheckFormatVersion("backup", value));
+  ASSIGN_OR_RETURN(const int format, ParseFormatVersion("backup", value));
   while (true) {
     ASSIGN_OR_RETURN(const bool has_key, reader.Next(key));
-    if (!has_key) return reader.CheckNothingFollows();
+    if (!has_key) break;
     ASSIGN_OR_RETURN(const bool has_value, reader.Next(value));
     if (!has_value) return CutShort();
     RETURN_IF_ERROR(visit(key, value));
   }
+  RETURN_IF_ERROR(reader.CheckNothingFollows());
+  return format;
 }
 
 }  // namespace
@@ -155,25 +158,28 @@ absl::Status WriteBackup(const Database& database, ByteSink sink) {
 
 absl::StatusOr<uint64_t> CheckBackup(ByteSource source) {
   uint64_t records = 0;
-  RETURN_IF_ERROR(ReadBackup(source, [&](std::string_view, std::string_view) {
+  const auto count = [&](std::string_view, std::string_view) {
     ++records;
     return absl::OkStatus();
-  }));
+  };
+  RETURN_IF_ERROR(ReadBackup(source, count).status());
   return records;
 }
 
 absl::Status RestoreBackup(ByteSource source, const DatabaseOptions& options) {
   constexpr size_t kTransactionBytes = 16 << 20;
-  return Database::Create(options, [&](Database::Writer write) {
+  const auto fill = [&](Database::Writer write) -> absl::StatusOr<int> {
     Transaction transaction;
-    RETURN_IF_ERROR(
-        ReadBackup(source, [&](std::string_view key, std::string_view value) {
-          transaction.Put(key, value);
-          if (transaction.bytes() < kTransactionBytes) return absl::OkStatus();
-          return write(std::exchange(transaction, {}));
-        }));
-    return write(transaction);
-  });
+    const auto add = [&](std::string_view key, std::string_view value) {
+      transaction.Put(key, value);
+      if (transaction.bytes() < kTransactionBytes) return absl::OkStatus();
+      return write(std::exchange(transaction, {}));
+    };
+    ASSIGN_OR_RETURN(const int format, ReadBackup(source, add));
+    RETURN_IF_ERROR(write(transaction));
+    return format;
+  };
+  return Database::Create(options, fill);
 }
 
 }  // namespace himag::storage

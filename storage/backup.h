@@ -26,7 +26,8 @@ absl::Status WriteBackup(const Database& database, ByteSink sink);
 // damaged or cut short.
 absl::StatusOr<uint64_t> CheckBackup(ByteSource source);
 
-// Makes a store of a backup, in a folder that has none.
+// Makes a store of a backup, in a folder that has none. The store has the
+// backup's format until Database::Open() migrates it.
 absl::Status RestoreBackup(ByteSource source, const DatabaseOptions& options);
 
 }  // namespace himag::storage

@@ -139,8 +139,9 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(
   return database;
 }
 
-absl::Status Database::Create(const DatabaseOptions& options,
-                              absl::FunctionRef<absl::Status(Writer)> fill) {
+absl::Status Database::Create(
+    const DatabaseOptions& options,
+    absl::FunctionRef<absl::StatusOr<int>(Writer)> fill) {
   Database database(options);
   const std::string& path = database.path_;
   RETURN_IF_ERROR(database.LockFolder());
@@ -151,8 +152,11 @@ absl::Status Database::Create(const DatabaseOptions& options,
   RETURN_IF_ERROR(Annotate(database.OpenFiles(), path));
   const auto write = [&](const Transaction& t) { return database.Write(t); };
   absl::Status status = write(FormatRecord(kUnfinished));
-  if (status.ok()) status = fill(write);
-  if (status.ok()) status = write(FormatRecord(std::to_string(kFormatVersion)));
+  if (status.ok()) {
+    const absl::StatusOr<int> format = fill(write);
+    status = format.ok() ? write(FormatRecord(std::to_string(*format)))
+                         : format.status();
+  }
   if (!status.ok()) {
     database.db_.reset();
     rocksdb::DestroyDB(path, database.RocksOptions()).PermitUncheckedError();
@@ -205,7 +209,7 @@ rocksdb::Options Database::RocksOptions() const {
   return options;
 }
 
-absl::Status Database::OpenFiles() {
+absl::Status Database::OpenFiles(Compactions /*compactions*/) {
   rocksdb::DB* db = nullptr;
   RETURN_IF_ERROR(FromRocks(rocksdb::DB::Open(RocksOptions(), path_, &db)));
   db_.reset(db);
@@ -226,15 +230,20 @@ absl::Status Database::CheckFormat() {
     return FailedPrecondition(
         "a restore was interrupted here; empty the folder and restore again");
   }
-  return CheckFormatVersion("store", *stored);
+  ASSIGN_OR_RETURN(format_, ParseFormatVersion("store", *stored));
+  if (format_ == kFormatVersion) return absl::OkStatus();
+  // All that format 2 adds is optional, so no record has to change.
+  return Write(FormatRecord(std::to_string(kFormatVersion)));
 }
 
-absl::Status CheckFormatVersion(std::string_view what,
-                                std::string_view version) {
-  if (version == std::to_string(kFormatVersion)) return absl::OkStatus();
+absl::StatusOr<int> ParseFormatVersion(std::string_view what,
+                                       std::string_view version) {
+  for (int format = 1; format <= kFormatVersion; ++format) {
+    if (version == std::to_string(format)) return format;
+  }
   return FailedPrecondition(
-      "the {} has format {}, but this program reads format {}; use a newer "
-      "himag",
+      "the {} has format {}, but this program reads formats up to {}; use "
+      "a newer himag",
       what, Quoted(version), kFormatVersion);
 }
 
@@ -333,12 +342,12 @@ absl::Status Database::RecoverLocked() {
   return fault_ = status;
 }
 
-absl::Status Database::Reopen() {
+absl::Status Database::Reopen(Compactions compactions) {
   // A backup reads for long, and new readers must not queue behind it.
   const std::unique_lock lock(db_mutex_, std::chrono::milliseconds(100));
   if (!lock) return fault();
   db_.reset();
-  absl::Status status = OpenFiles();
+  absl::Status status = OpenFiles(compactions);
   if (!status.ok()) {
     rocksdb::DB* db = nullptr;
     rocksdb::DB::OpenForReadOnly(RocksOptions(), path_, &db)

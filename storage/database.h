@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <shared_mutex>
 #include <string>
 #include <string_view>
@@ -26,14 +27,15 @@ struct Options;
 namespace himag::storage {
 
 // Raised with every change that an older program could misread.
-inline constexpr int kFormatVersion = 1;
+inline constexpr int kFormatVersion = 2;
 
-// Fails unless this program reads a store or a backup, as `what` says, that has
-// this `version`.
-absl::Status CheckFormatVersion(std::string_view what,
-                                std::string_view version);
+// The number that `version` spells. Fails unless this program reads a store or
+// a backup, as `what` says, of that format.
+absl::StatusOr<int> ParseFormatVersion(std::string_view what,
+                                       std::string_view version);
 
-// Changes that are written together, in order, or not at all.
+// Changes that are written together, in order, or not at all. If there is no
+// memory for a change, Database::Write() refuses the whole transaction.
 class Transaction {
  public:
   Transaction();
@@ -50,13 +52,28 @@ class Transaction {
  private:
   friend class Database;
 
+  // Whether a change with that many bytes can be added without allocating.
+  bool MakeRoom(size_t change_bytes);
+
   std::unique_ptr<rocksdb::WriteBatch> batch_;
+  size_t largest_change_bytes_ = 0;
   absl::Status status_;  // The first failure to add a change.
 };
 
 struct DatabaseOptions {
   std::string path;             // Empty for a store that lives in memory.
   rocksdb::Env* env = nullptr;  // In place of the real file system.
+  // For RocksDB's write buffers and its cache. A transaction that is larger
+  // than a third of this is held in addition, until it has reached a table.
+  uint64_t memory_bytes = uint64_t{192} << 20;
+  // Whether to open a store whose log ends in a torn write, without that write.
+  bool drop_torn_write = false;
+};
+
+// The end of the write-ahead log, where a power cut has left part of a write.
+struct TornWrite {
+  std::string description;  // Its file, size and time, for people.
+  std::string first_key;    // Empty if that is lost too.
 };
 
 struct StoreStatistics {
@@ -75,21 +92,30 @@ struct StoreStatistics {
 // last write that succeeded, and refuses writes until Recover() succeeds.
 class Database {
  public:
+  // It may read the database, but not write to it.
   using Visitor = absl::FunctionRef<absl::Status(std::string_view key,
                                                  std::string_view value)>;
 
-  // Creates the store if it is missing. Fails if it is in use, damaged or of a
-  // later format.
+  // Creates the store if it is missing, and migrates one of an earlier format.
+  // Fails if it is in use, damaged or of a later format. On a full disk it
+  // opens with a fault().
   static absl::StatusOr<std::unique_ptr<Database>> Open(
       const DatabaseOptions& options);
 
   // Makes a store, where there is none, of the transactions that `fill` hands
-  // to its argument. Unless `fill` succeeds, no store is left that would open.
+  // to its argument. `fill` returns the format that they are in. Unless it
+  // succeeds, no store is left that would open.
   using Writer = absl::FunctionRef<absl::Status(const Transaction&)>;
-  static absl::Status Create(const DatabaseOptions& options,
-                             absl::FunctionRef<absl::Status(Writer)> fill);
+  static absl::Status Create(
+      const DatabaseOptions& options,
+      absl::FunctionRef<absl::StatusOr<int>(Writer)> fill);
 
   ~Database();
+
+  // What Open() has dropped, as DatabaseOptions::drop_torn_write allowed.
+  const std::optional<TornWrite>& dropped_write() const {
+    return dropped_write_;
+  }
 
   // NOT_FOUND if there is no such key.
   absl::StatusOr<std::string> Get(std::string_view key) const;
@@ -105,14 +131,17 @@ class Database {
 
   // The transaction is on disk when this succeeds. When it fails nothing has
   // changed, unless the process dies before it has recovered: the next one may
-  // then find the whole transaction.
+  // then find the whole transaction. One that only deletes is written even on a
+  // full disk, in room that the store has kept for that.
   absl::Status Write(const Transaction& transaction);
 
   // Moves recent writes to tables and ends the write-ahead log. Only then does
   // compaction see them, and drop what they have replaced.
   absl::Status Flush();
 
-  // Removes from disk what has been deleted or overwritten under `prefix`.
+  // Removes from every file the keys and values that have been deleted or
+  // overwritten under `prefix`, or in the list of graphs. It works on a full
+  // disk too. A file that a Scan() is reading goes when that scan ends.
   absl::Status Scrub(std::string_view prefix);
 
   // OK if the store takes writes. After a failed write, it first reopens the
@@ -127,30 +156,41 @@ class Database {
 
  private:
   class Undo;
+  enum class Compactions { kAutomatic, kOnRequest };
   using Clock = std::chrono::steady_clock;
 
   explicit Database(const DatabaseOptions& options);
 
   absl::Status LockFolder();
   rocksdb::Options RocksOptions() const;
-  absl::Status OpenFiles();
+  absl::Status CheckLog(bool drop_torn_write);
+  absl::Status OpenFiles(Compactions compactions = Compactions::kAutomatic);
+  void OpenFilesToRead();
   absl::Status CheckFormat();
+  absl::Status SetFault(absl::Status status);  // Returns `status`.
   absl::Status WithDb(absl::FunctionRef<absl::Status(rocksdb::DB&)> use) const;
 
   // These need write_mutex_.
+  absl::Status Commit(const Transaction& transaction);
+  absl::Status Migrate();
+  absl::Status KeepReserve(uint64_t bytes_to_write);
   absl::Status RecoverLocked();
-  absl::Status Reopen();
+  absl::Status Reopen(Compactions compactions = Compactions::kAutomatic);
+  absl::Status ScrubInReserve(std::string_view prefix);
 
   const std::unique_ptr<rocksdb::Env> memory_;  // Set if the store lives there.
   rocksdb::Env* const env_;
   const std::string path_;
-  int folder_ =
-      -1;  // A descriptor. Unlike RocksDB's lock, it outlasts Reopen().
+  const uint64_t memory_bytes_ = 0;
+  // A locked descriptor. Unlike RocksDB's lock, it outlasts Reopen().
+  int folder_ = -1;
+  std::optional<TornWrite> dropped_write_;
 
   // Locks are taken in this order.
   std::mutex write_mutex_;
   const std::unique_ptr<Undo> undo_;
   Clock::time_point next_reopening_;
+  int format_ = kFormatVersion;  // Earlier until Migrate() has succeeded.
 
   mutable std::shared_timed_mutex db_mutex_;  // Exclusive to replace db_.
   std::unique_ptr<rocksdb::DB> db_;           // Null if reopening has failed.

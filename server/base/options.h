@@ -36,6 +36,7 @@ struct Limits {
 
 struct ServiceOptions {
   std::string data_dir;            // Empty for a store that lives in memory.
+  bool drop_torn_write = false;    // See storage::DatabaseOptions.
   int threads = AvailableCores();  // For each job.
   int job_workers = 2;  // How many jobs, of different graphs, run at once.
   // Whether this process looks after the store: it resumes interrupted jobs,

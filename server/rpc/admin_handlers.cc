@@ -18,6 +18,13 @@ absl::Status ReadBackup(const Call& call,
                               });
 }
 
+// The call's own metric, which counts it by its status, is the record.
+absl::Status ConfirmBackup(const Call& call,
+                           const v1::ConfirmBackupRequest& /*request*/,
+                           v1::ConfirmBackupResponse& /*response*/) {
+  return call.grant().PermitAllGraphs();
+}
+
 absl::Status VerifyStore(const Call& call,
                          const v1::VerifyStoreRequest& /*request*/,
                          v1::VerifyStoreResponse& response) {

@@ -107,6 +107,7 @@ Unary<v1::UploadBackfillRequest, Empty> UploadBackfill;
 
 // admin_handlers.cc
 ServerStream<v1::ReadBackupRequest, v1::ReadBackupResponse> ReadBackup;
+Unary<v1::ConfirmBackupRequest, v1::ConfirmBackupResponse> ConfirmBackup;
 Unary<v1::VerifyStoreRequest, v1::VerifyStoreResponse> VerifyStore;
 
 }  // namespace himag::rpc

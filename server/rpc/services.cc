@@ -70,6 +70,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
 
   ApiService& admin = services.emplace_back(backend, "himag.v1.AdminService");
   admin.Add("ReadBackup", kRead, rpc::ReadBackup);
+  admin.Add("ConfirmBackup", kRead, rpc::ConfirmBackup);
   admin.Add("VerifyStore", kRead, rpc::VerifyStore);
 
   ApiService& scores = services.emplace_back(backend, "himag.v1.ScoreService");

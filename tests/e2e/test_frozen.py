@@ -12,6 +12,8 @@ from harness import ROOT, Command
 
 RELEASES = sorted(path.name for path in FROZEN.iterdir())
 PROSE = {"warnings", "range", "description"}  # As text, these may be reworded.
+# The GraphTables that no release has written yet. Empty this at a release.
+UNRELEASED_TABLES = {"v"}
 
 
 @pytest.fixture(params=RELEASES)
@@ -58,7 +60,7 @@ def test_the_newest_store_has_every_kind_of_record():
     keys = [key[9:] for key in fields[2::2] if key.startswith(b"D")]
     tables = (ROOT / "storage/keys.h").read_text().split("enum class")[1:]
     of_graphs, of_results = (set(re.findall(r"= '(.)',", text)) for text in tables)
-    assert {chr(key[0]) for key in keys} == of_graphs
+    assert {chr(key[0]) for key in keys} == of_graphs - UNRELEASED_TABLES
     assert {chr(key[9]) for key in keys if key.startswith(b"r")} == of_results
 
 

@@ -248,12 +248,12 @@ TEST_F(DatabaseTest, ANewerFormatIsNamed) {
 TEST_F(DatabaseTest, AnInterruptedRestoreDoesNotOpen) {
   database_.reset();
   fs::remove_all(path_);
-  const auto fill = [&](Database::Writer write) {
+  const auto fill = [&](Database::Writer write) -> absl::StatusOr<int> {
     Transaction transaction;
     transaction.Put("k", "half");
     RETURN_IF_ERROR(write(transaction));
     disk_->Suffer(FaultyDisk::kPowerIsOff);
-    return absl::OkStatus();
+    return kFormatVersion;
   };
   EXPECT_FALSE(Database::Create({path_, env_.get()}, fill).ok());
   EXPECT_THAT(Database::Open({path_}).status().ToString(),
