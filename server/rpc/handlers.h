@@ -99,7 +99,7 @@ ClientStream<v1::EvaluateRequest, v1::Evaluation> Evaluate;
 // learning_handlers.cc
 ClientStream<v1::LearnRequest, v1::LearnResponse> Learn;
 Unary<v1::FindLocalClusterRequest, v1::LocalCluster> FindLocalCluster;
-ServerStream<v1::ReadLocalClusterRequest, v1::LocalCluster> ReadLocalCluster;
+ServerStream<v1::FindLocalClusterRequest, v1::LocalCluster> ReadLocalCluster;
 
 // backfill_handlers.cc
 ServerStream<v1::StartBackfillRequest, v1::StartBackfillResponse> StartBackfill;

@@ -59,8 +59,7 @@ absl::Status Page::Advance(
     size_t total, absl::FunctionRef<absl::StatusOr<size_t>(size_t)> add) {
   size_t bytes = 0;
   for (size_t count = 0;
-       count < size_ && token_.offset < total && bytes < kMessageBytes;
-       ++count) {
+       count < size_ && token_.offset < total && bytes < bytes_; ++count) {
     ASSIGN_OR_RETURN(const size_t added, add(token_.offset++));
     bytes += added;
   }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -50,6 +51,20 @@ class Page {
                  token, limits);
   }
 
+  // For a call that replies in one message unless the request asks for pages.
+  // Without a size and a token, the page holds every item, however large.
+  template <typename Request>
+  static absl::StatusOr<Page> IfAskedFor(const Request& request,
+                                         const Limits& limits) {
+    if (request.page_size() != 0 || !request.page_token().empty())
+      return Of(request, limits);
+    Page whole;
+    whole.size_ = whole.bytes_ = std::numeric_limits<size_t>::max();
+    return whole;
+  }
+
+  bool first() const { return first_; }
+
   // The snapshot of the first page, or 0 if this is the first.
   uint64_t snapshot() const { return token_.snapshot; }
 
@@ -67,7 +82,8 @@ class Page {
       absl::FunctionRef<absl::StatusOr<size_t>(size_t index)> add) {
     RETURN_IF_ERROR(Advance(total, add));
     if (token_.offset < total) response.set_next_page_token(token_.Encode());
-    response.set_total_size(total);
+    if constexpr (requires { response.total_size(); })
+      response.set_total_size(total);
     return absl::OkStatus();
   }
 
@@ -109,6 +125,7 @@ class Page {
                        absl::FunctionRef<absl::StatusOr<size_t>(size_t)> add);
 
   size_t size_ = 0;
+  size_t bytes_ = kMessageBytes;  // The page ends once it has so many.
   bool first_ = true;
   PageToken token_;
 };
