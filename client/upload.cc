@@ -34,6 +34,7 @@ class Stream {
     message_.set_graph(std::string(graph));
     message_.set_request_id(options.request_id);
     message_.set_create_graph(options.create_graph);
+    message_.set_validate_only(options.validate_only);
     thread_ = std::thread([this] { WriteAll(); });
   }
 

@@ -206,6 +206,10 @@ void Metrics::RecordJob(const JobRecord& ended) {
       std::chrono::microseconds(std::max<int64_t>(ended.run_duration(), 0)));
 }
 
+void Metrics::RecordWarning(BatchWarning::Kind kind) {
+  ++batch_warnings_.at(kind);
+}
+
 std::string Metrics::Text(Backend& backend) const {
   constexpr std::array kEnds = {"succeeded", "failed", "cancelled"};
   Scrape scrape;
@@ -216,6 +220,11 @@ std::string Metrics::Text(Backend& backend) const {
   for (size_t i = 0; i < kEnds.size(); ++i) {
     scrape.Add("himag_jobs_total", "Jobs that have ended, by state.",
                ended_jobs_[i], {{"state", kEnds[i]}});
+  }
+  for (size_t kind = 0; kind < batch_warnings_.size(); ++kind) {
+    scrape.Add("himag_batch_warnings_total",
+               "Changes of data that looked like mistakes, by kind.",
+               batch_warnings_[kind], {{"kind", BatchWarning::kNames[kind]}});
   }
   scrape.Add("himag_job_duration_seconds", "How long jobs ran.",
              job_durations_);

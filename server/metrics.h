@@ -13,6 +13,7 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "server/graphs/batch_warnings.h"
 
 namespace himag {
 
@@ -67,6 +68,7 @@ class Metrics {
   RpcMetrics& AddRpc(const RpcName& rpc);
   void RecordJob(const storage::JobRecord& ended);
   DroppedConnections& dropped_connections() { return dropped_connections_; }
+  void RecordWarning(BatchWarning::Kind kind);
 
   // These counters and the state of `backend`, in Prometheus's text format.
   std::string Text(Backend& backend) const;
@@ -79,6 +81,7 @@ class Metrics {
   std::array<Counter, 3> ended_jobs_{};  // Succeeded, failed and cancelled.
   Durations job_durations_;
   DroppedConnections dropped_connections_;
+  std::array<Counter, BatchWarning::kNames.size()> batch_warnings_{};
 };
 
 // As the usual gRPC dashboards spell it, such as "NotFound".

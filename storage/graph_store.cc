@@ -31,6 +31,14 @@ LogSizes SizesOf(const NodeLog& nodes, const EdgeLog& edges) {
   return sizes;
 }
 
+VersionRecord VersionOf(const GraphRecord& graph) {
+  VersionRecord version;
+  version.set_version(graph.version());
+  *version.mutable_logs() = graph.logs();
+  version.set_retention(graph.retention());
+  return version;
+}
+
 void GraphStore::PutGraph(const GraphRecord& graph, Transaction& transaction) {
   transaction.Put(Key(kGraphsPrefix) / graph.id(), graph.SerializeAsString());
 }
@@ -39,6 +47,64 @@ void GraphStore::DeleteGraph(const GraphRecord& graph,
                              Transaction& transaction) const {
   transaction.Delete(Key(kGraphsPrefix) / graph.id());
   transaction.DeletePrefix(root_);
+}
+
+void GraphStore::PutVersion(const GraphRecord& graph,
+                            Transaction& transaction) const {
+  transaction.Put(Table(kVersions) / graph.version(),
+                  VersionOf(graph).SerializeAsString());
+}
+
+absl::StatusOr<std::optional<VersionRecord>> GraphStore::FindVersion(
+    uint64_t version) const {
+  std::optional<VersionRecord> found;
+  RETURN_IF_ERROR(database_->VisitFloor(
+      Table(kVersions), Table(kVersions) / version,
+      [&](std::string_view, std::string_view bytes) {
+        ASSIGN_OR_RETURN(found, ParseRecord<VersionRecord>(bytes));
+        return absl::OkStatus();
+      }));
+  return found;
+}
+
+absl::StatusOr<std::optional<VersionRecord>> GraphStore::OldestVersion() const {
+  std::optional<VersionRecord> found;
+  const absl::Status status = database_->Scan(
+      Table(kVersions), [&](std::string_view, std::string_view bytes) {
+        ASSIGN_OR_RETURN(found, ParseRecord<VersionRecord>(bytes));
+        return absl::CancelledError();  // Ends the scan.
+      });
+  if (!absl::IsCancelled(status)) RETURN_IF_ERROR(status);
+  return found;
+}
+
+absl::Status GraphStore::DeleteVersionsBefore(uint64_t version,
+                                              Transaction& transaction) const {
+  const absl::Status status = database_->Scan(
+      Table(kVersions), [&](std::string_view key, std::string_view) {
+        if (Key::LastNumber(key) >= version) {
+          return absl::CancelledError();  // Ends the scan.
+        }
+        transaction.Delete(key);
+        return absl::OkStatus();
+      });
+  return absl::IsCancelled(status) ? absl::OkStatus() : status;
+}
+
+absl::StatusOr<std::vector<uint64_t>> GraphStore::ListSimilarityVersions()
+    const {
+  std::vector<uint64_t> versions;
+  RETURN_IF_ERROR(database_->Scan(Table(kSimilarities),
+                                  [&](std::string_view key, std::string_view) {
+                                    versions.push_back(Key::LastNumber(key));
+                                    return absl::OkStatus();
+                                  }));
+  return versions;
+}
+
+void GraphStore::DeleteSimilarity(uint64_t version,
+                                  Transaction& transaction) const {
+  transaction.Delete(Table(kSimilarities) / version);
 }
 
 absl::StatusOr<SimilaritySettings> GraphStore::GetSimilarity(

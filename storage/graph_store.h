@@ -28,6 +28,7 @@ absl::StatusOr<uint64_t> NewGraphNumber(const Database& database,
                                         Transaction& transaction);
 
 LogSizes SizesOf(const NodeLog& nodes, const EdgeLog& edges);
+VersionRecord VersionOf(const GraphRecord& graph);
 
 // A stateless handle. Reads go to the database, and writes to a transaction;
 // the caller keeps writers of the same graph apart.
@@ -44,6 +45,18 @@ class GraphStore {
   // Removes from disk what has been deleted or erased.
   absl::Status Scrub() const { return database_->Scrub(root_); }
 
+  // Records `graph` as an earlier version.
+  void PutVersion(const GraphRecord& graph, Transaction& transaction) const;
+  // The last recorded version that is at most `version`, if there is one.
+  absl::StatusOr<std::optional<VersionRecord>> FindVersion(
+      uint64_t version) const;
+  // The first recorded version, if there is one.
+  absl::StatusOr<std::optional<VersionRecord>> OldestVersion() const;
+  absl::Status DeleteVersionsBefore(uint64_t version,
+                                    Transaction& transaction) const;
+
+  absl::StatusOr<std::vector<uint64_t>> ListSimilarityVersions() const;
+  void DeleteSimilarity(uint64_t version, Transaction& transaction) const;
   absl::StatusOr<SimilaritySettings> GetSimilarity(uint64_t version) const;
   void PutSimilarity(uint64_t version, const SimilaritySettings& settings,
                      Transaction& transaction) const;

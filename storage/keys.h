@@ -32,6 +32,7 @@ enum class GraphTable : char {
   kResults = 'r',       // The clustering's number, then a ResultTable.
   kLabelSets = 'a',     // Id. Classes or must-links.
   kJobs = 'j',          // Number. JobRecord.
+  kVersions = 'v',      // Version. VersionRecord.
 };
 
 enum class ResultTable : char {

@@ -76,6 +76,10 @@ absl::StatusOr<uint64_t> ResultStore::FollowMergers(uint64_t id,
   }
 }
 
+void ResultStore::DeleteMerger(uint64_t id, Transaction& transaction) const {
+  transaction.Delete(root_ / kMergers / id);
+}
+
 absl::StatusOr<EdgeList> ResultStore::LoadEssentialEdges(
     uint64_t stored, uint32_t vertex_limit) const {
   EdgeList edges;

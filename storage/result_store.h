@@ -35,6 +35,8 @@ class ResultStore {
   // What `id` had become by `snapshot`, through any number of mergers; `id`
   // itself if there were none. Mergers outlive the pruning of their snapshots.
   absl::StatusOr<uint64_t> FollowMergers(uint64_t id, uint64_t snapshot) const;
+  // For an id that a rollback has brought back.
+  void DeleteMerger(uint64_t id, Transaction& transaction) const;
 
   // The essential edges of the newest snapshot, among others, each once.
   absl::StatusOr<EdgeList> LoadEssentialEdges(uint64_t stored,

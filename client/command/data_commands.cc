@@ -1,8 +1,11 @@
-// The commands that add, remove and print the posts and edges of a graph.
+// The commands that add, remove, restore and print the posts and edges of a
+// graph.
 
 #include "client/command/commands.h"
+#include "client/command/dry_run.h"
 #include "client/command/input.h"
 #include "client/command/results.h"
+#include "client/command/settings.h"
 
 namespace himag::command {
 namespace {
@@ -12,7 +15,7 @@ constexpr const char* kRequestIdHelp =
 
 // People read `unchanged_means` for the records that changed nothing.
 absl::Status PrintBatch(const Session& session, const Target& target,
-                        const v1::Batch& batch,
+                        const v1::Batch& batch, const DryRun& dry_run,
                         const std::string& unchanged_means) {
   const std::pair<std::string, int64_t> counts[] = {
       {"added", batch.added_count()},
@@ -27,24 +30,29 @@ absl::Status PrintBatch(const Session& session, const Target& target,
       text += (text.empty() ? "" : ", ") + Grouped(count) + " " +
               (what == "unchanged" ? unchanged_means : what);
     }
-    Say("{}: {}{}.", target.graph, text.empty() ? "nothing to do" : text,
-        batch.replayed() ? " by an earlier request with this id" : "");
+    Say("{}: {}{}{}.", target.graph, text.empty() ? "nothing to do" : text,
+        batch.replayed() ? " by an earlier request with this id" : "",
+        dry_run.Remark());
     return absl::OkStatus();
   }
   std::vector<std::string> columns = {"graph", "version", "replayed"};
   for (const auto& [what, count] : counts) columns.push_back(what);
+  if (dry_run.on()) columns.insert(columns.end(), {"blanked", "future"});
   files::RowPrinter printer = session.Printer(columns);
   printer.Text(target.graph)
       .Integer(batch.graph_version())
       .Bool(batch.replayed());
   for (const auto& [what, count] : counts) printer.Integer(count);
+  if (dry_run.on()) {
+    printer.Integer(batch.blanked_count()).Integer(batch.future_count());
+  }
   return printer.Finish();
 }
 
 class Add final : public Command {
  public:
   explicit Add(const Flags& flags)
-      : target_(flags, Target::kGraph), input_(flags) {
+      : target_(flags, Target::kGraph), input_(flags), dry_run_(flags) {
     flags.Text("--request-id", "TEXT", request_id_, kRequestIdHelp);
   }
 
@@ -53,28 +61,42 @@ class Add final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    ASSIGN_OR_RETURN(const Client client, session.ConnectOrMakeStore());
-    ASSIGN_OR_RETURN(const v1::Batch batch,
-                     input_.Upload(client, target_, request_id_));
-    return PrintBatch(session, target_, batch, "unchanged or repeated");
+    ASSIGN_OR_RETURN(const Client client,
+                     dry_run_.Connect(session, /*makes_store=*/true));
+    ASSIGN_OR_RETURN(
+        const v1::Batch batch,
+        input_.Upload(client, target_, request_id_, dry_run_.on()));
+    return PrintBatch(session, target_, batch, dry_run_,
+                      "unchanged or repeated");
   }
 
  private:
   Target target_;
   Input input_;
+  DryRun dry_run_;
   std::string request_id_;
 };
 
 absl::StatusOr<v1::PurgeGraphResponse> PurgeGraph(const Client& client,
                                                   const Target& target) {
   ShowProgress("Purging");
-  return client.Call(&Graphs::PurgeGraph,
-                     Named<v1::PurgeGraphRequest>(target.GraphName()));
+  ASSIGN_OR_RETURN(
+      const v1::PurgeGraphResponse purged,
+      client.Call(&Graphs::PurgeGraph,
+                  Named<v1::PurgeGraphRequest>(target.GraphName())));
+  for (const std::string& tag : purged.tags_left_in_settings()) {
+    Warn(
+        fmt::format("no post has the tag {} any more, but --ignore-tags or "
+                    "--tag-weights still names it",
+                    Quoted(tag)));
+  }
+  return purged;
 }
 
 class Remove final : public Command {
  public:
-  explicit Remove(const Flags& flags) : target_(flags, Target::kGraph) {
+  explicit Remove(const Flags& flags)
+      : target_(flags, Target::kGraph), dry_run_(flags) {
     flags.Texts("ID", "", ids_, "Posts or nodes; put -- before ids like -x");
     flags.Texts("--author", "NAME", authors_,
                 "Remove all posts of this author; may be repeated");
@@ -95,12 +117,13 @@ class Remove final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    ASSIGN_OR_RETURN(const Client client, session.Connect());
+    ASSIGN_OR_RETURN(const Client client, dry_run_.Connect(session));
     ASSIGN_OR_RETURN(const v1::Batch batch,
                      edges_ ? RemoveEdges(client) : RemoveNodes(client));
     RETURN_IF_ERROR(
-        PrintBatch(session, target_, batch, "not found or repeated"));
-    return purge_ ? PurgeGraph(client, target_).status() : absl::OkStatus();
+        PrintBatch(session, target_, batch, dry_run_, "not found or repeated"));
+    if (!purge_ || dry_run_.on()) return absl::OkStatus();
+    return PurgeGraph(client, target_).status();
   }
 
  private:
@@ -109,6 +132,7 @@ class Remove final : public Command {
     Request request;
     request.set_graph(target_.GraphName());
     request.set_request_id(request_id_);
+    request.set_validate_only(dry_run_.on());
     return request;
   }
 
@@ -131,6 +155,7 @@ class Remove final : public Command {
   }
 
   Target target_;
+  DryRun dry_run_;
   std::vector<std::string> ids_;
   std::vector<std::string> authors_;
   bool edges_ = false;
@@ -153,6 +178,89 @@ class Purge final : public Command {
 
  private:
   Target target_;
+};
+
+class Rollback final : public Command {
+ public:
+  explicit Rollback(const Flags& flags)
+      : target_(flags, Target::kClustering), dry_run_(flags) {
+    flags.Count("--version", version_, "The graph's version to return to");
+    flags.Count("--snapshot", target_.snapshot,
+                "Or the snapshot, of that clustering or of the default");
+    flags.Text("--request-id", "TEXT", request_id_, kRequestIdHelp);
+  }
+
+  absl::Status Check(const Session& /*unused*/) const override {
+    if (version_.has_value() == target_.snapshot.has_value()) {
+      return InvalidArgument(
+          "give either --version or --snapshot; `himag snapshots` lists both");
+    }
+    if (version_ && target_.clustering) {
+      return InvalidArgument("--clustering goes with --snapshot");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, session.Connect());
+    v1::RollbackGraphRequest request;
+    request.set_graph(target_.GraphName());
+    request.set_request_id(request_id_);
+    request.set_validate_only(dry_run_.on());
+    if (version_) {
+      request.set_version(*version_);
+    } else {
+      request.set_snapshot(target_.SnapshotName());
+    }
+    ASSIGN_OR_RETURN(const v1::RollbackGraphResponse reply,
+                     client.Call(&Graphs::RollbackGraph, request));
+    for (const std::string& warning : reply.warnings()) Warn(warning);
+    if (!session.for_people()) return PrintRow(session, reply);
+    const std::string retention = FormatDays(DurationOf(reply.retention()));
+    Say("{}: version {} is as version {} was{}{}.", target_.graph,
+        reply.graph_version(), reply.restored_version(),
+        reply.replayed() ? ", by an earlier request with this id" : "",
+        dry_run_.Remark());
+    SayCounts("Posts or nodes", reply.nodes());
+    SayCounts("Edges", reply.edges());
+    Say("Retention: {}.", retention.empty() ? "none" : retention);
+    return absl::OkStatus();
+  }
+
+ private:
+  using Counts = v1::RollbackGraphResponse::Counts;
+
+  static void SayCounts(std::string_view what, const Counts& counts) {
+    if (counts.ByteSizeLong() == 0) return;
+    Say("{}: {} brought back, {} changed back, {} removed.", what,
+        Grouped(counts.added_count()), Grouped(counts.replaced_count()),
+        Grouped(counts.removed_count()));
+  }
+
+  absl::Status PrintRow(const Session& session,
+                        const v1::RollbackGraphResponse& reply) const {
+    files::RowPrinter printer = session.Printer(
+        {"graph", "version", "restored_version", "replayed", "added",
+         "replaced", "removed", "purged", "edges_added", "edges_replaced",
+         "edges_removed", "edges_purged", "retention"});
+    printer.Text(target_.graph)
+        .Integer(reply.graph_version())
+        .Integer(reply.restored_version())
+        .Bool(reply.replayed());
+    for (const Counts* counts : {&reply.nodes(), &reply.edges()}) {
+      printer.Integer(counts->added_count())
+          .Integer(counts->replaced_count())
+          .Integer(counts->removed_count())
+          .Integer(counts->purged_count());
+    }
+    return PrintText(FormatDays(DurationOf(reply.retention())), printer)
+        .Finish();
+  }
+
+  Target target_;
+  DryRun dry_run_;
+  std::optional<int64_t> version_;
+  std::string request_id_;
 };
 
 class ListPosts final : public Command {
@@ -197,6 +305,7 @@ class ListPosts final : public Command {
 void AddDataCommands(CommandLine& line) {
   line.Add<Add>("add", "Store posts or edges, creating the graph if need be");
   line.Add<Remove>("remove", "Remove posts, nodes or edges");
+  line.Add<Rollback>("rollback", "Undo: return to an earlier version");
   line.Add<Purge>("purge", "Erase what was removed from snapshots and disk");
   line.Add<ListPosts>("posts", "Print the stored posts");
 }

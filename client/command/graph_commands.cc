@@ -1,6 +1,9 @@
 // The commands that keep graphs, their clusterings and their settings.
 
+#include <fmt/format.h>
+
 #include "client/command/commands.h"
+#include "client/command/dry_run.h"
 #include "client/command/labels.h"
 #include "client/command/results.h"
 #include "client/command/settings.h"
@@ -47,7 +50,9 @@ class Create final : public Command {
 class Update final : public Command {
  public:
   explicit Update(const Flags& flags)
-      : target_(flags, Target::kClustering), settings_(flags) {}
+      : target_(flags, Target::kClustering),
+        settings_(flags),
+        dry_run_(flags) {}
 
   absl::Status Check(const Session& /*unused*/) const override {
     if (settings_.empty()) return InvalidArgument("give a setting to change");
@@ -55,22 +60,34 @@ class Update final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    ASSIGN_OR_RETURN(const Client client, session.Connect());
-    ASSIGN_OR_RETURN(const v1::Graph graph, FetchGraph(client, target_));
-    RETURN_IF_ERROR(settings_.Update(client, target_));
+    ASSIGN_OR_RETURN(const Client client, dry_run_.Connect(session));
+    ASSIGN_OR_RETURN(const v1::Graph graph,
+                     settings_.Update(client, target_, dry_run_.on()));
     settings_.WarnIfUnused(graph.kind());
-    ASSIGN_OR_RETURN(const v1::Graph now, FetchGraph(client, target_));
-    if (const int64_t gone = graph.node_count() - now.node_count();
-        gone > 0 &&
-        DurationOf(now.retention()) != DurationOf(graph.retention())) {
-      Warn(fmt::format("--retention has removed {}", Counted(gone, "post")));
+    const int64_t expired = graph.expiry().expired_count();
+    if (expired > 0 && !dry_run_.on()) {
+      Warn(fmt::format("--retention has removed {}", Counted(expired, "post")));
     }
-    return PrintDone(session, ResourceOf(target_));
+    for (const std::string& warning : graph.expiry().warnings()) Warn(warning);
+    if (!dry_run_.on()) return PrintDone(session, ResourceOf(target_));
+    const std::vector<std::string> paths = settings_.Paths();
+    if (session.for_people()) {
+      Say("{}: {} set, {} expired{}.", target_.graph, fmt::join(paths, ", "),
+          Counted(expired, "post"), dry_run_.Remark());
+      return absl::OkStatus();
+    }
+    return session.Printer({"resource", "settings", "version", "expired"})
+        .Text(ResourceOf(target_))
+        .Texts(paths)
+        .Integer(graph.version())
+        .Integer(expired)
+        .Finish();
   }
 
  private:
   Target target_;
   Settings settings_;
+  DryRun dry_run_;
 };
 
 class Delete final : public Command {
@@ -145,8 +162,8 @@ class ListGraphs final : public Command {
           .Number(NumberIf(similarity.has_threshold(), similarity.threshold()))
           .Number(
               NumberIf(similarity.has_regularizer(), similarity.regularizer()));
-      PrintText(Spelling(DurationOf(graph.retention())), printer);
-      PrintText(Spelling(DurationOf(graph.auto_refresh_delay())), printer);
+      PrintText(FormatDays(DurationOf(graph.retention())), printer);
+      PrintText(FormatDays(DurationOf(graph.auto_refresh_delay())), printer);
       printer.Text(WordOf(
           v1::TagWeights::Source_Name(similarity.tag_weights().source())));
       printer.Text(graph.keep_edges() == v1::Graph::KEEP_EDGES_ESSENTIAL
@@ -155,15 +172,6 @@ class ListGraphs final : public Command {
       printer.Texts(Views(similarity.ignored_tags()));
     }
     return printer.Finish();
-  }
-
- private:
-  // As the flag takes it. Empty for zero.
-  static std::string Spelling(absl::Duration time) {
-    constexpr absl::Duration kDay = absl::Hours(24);
-    if (time == absl::ZeroDuration()) return "";
-    if (time % kDay != absl::ZeroDuration()) return absl::FormatDuration(time);
-    return fmt::format("{}d", time / kDay);
   }
 };
 

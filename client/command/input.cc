@@ -128,7 +128,8 @@ absl::Status Input::Check() const {
 
 absl::StatusOr<v1::Batch> Input::Upload(const Client& client,
                                         const Target& target,
-                                        const std::string& request_id) const {
+                                        const std::string& request_id,
+                                        bool dry_run) const {
   const auto produce = [this](client::Uploader& uploader) {
     UploadSink sink(uploader);
     RETURN_IF_ERROR(Read(sink).status());
@@ -140,12 +141,15 @@ absl::StatusOr<v1::Batch> Input::Upload(const Client& client,
       client.Upload(target.GraphName(), produce,
                     {.request_id = request_id,
                      .repeatable = files::CanReadAgain(paths_),
-                     .create_graph = true});
+                     .create_graph = true,
+                     .validate_only = dry_run});
   if (absl::IsUnavailable(batch.status())) {
     return Unavailable("the upload broke off: {}. It is safe to repeat it",
                        MessageOf(batch.status()));
   }
-  if (batch.ok() && batch->self_loop_count() > 0) {
+  RETURN_IF_ERROR(batch.status());
+  for (const std::string& warning : batch->warnings()) Warn(warning);
+  if (batch->self_loop_count() > 0) {
     Warn("dropped " + Counted(batch->self_loop_count(), "self-loop"));
   }
   return batch;

@@ -23,9 +23,10 @@ class Input {
   }
 
   // Stores all the files in a graph as one batch, showing progress. A missing
-  // graph is created.
+  // graph is created. The server's warnings are printed.
   absl::StatusOr<v1::Batch> Upload(const Client& client, const Target& target,
-                                   const std::string& request_id = "") const;
+                                   const std::string& request_id = "",
+                                   bool dry_run = false) const;
 
  private:
   std::vector<std::string> paths_;

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "client/command/parameters.h"
+#include "client/command/results.h"
 #include "client/command/tag_weights.h"
 #include "engine/clusters/preset.h"
 #include "server/rpc/enums.h"
@@ -68,6 +69,13 @@ void SetDuration(absl::Duration duration, google::protobuf::Duration& field) {
 }
 
 }  // namespace
+
+std::string FormatDays(absl::Duration time) {
+  constexpr absl::Duration kDay = absl::Hours(24);
+  if (time == absl::ZeroDuration()) return "";
+  if (time % kDay != absl::ZeroDuration()) return absl::FormatDuration(time);
+  return fmt::format("{}d", time / kDay);
+}
 
 Settings::Settings(const Flags& flags, Use use) {
   flags.OneOf("--preset", {"default", "precise"},
@@ -227,25 +235,34 @@ absl::Status Settings::Create(const Client& client, const Target& target,
   return status;
 }
 
-absl::Status Settings::Update(const Client& client,
-                              const Target& target) const {
-  // The clustering goes first because it can be put back. A shorter retention
-  // cannot.
+absl::StatusOr<v1::Graph> Settings::Update(const Client& client,
+                                           const Target& target,
+                                           bool dry_run) const {
+  // The clustering goes first because it can be put back without a trace.
   v1::UpdateClusteringRequest undo;
   ASSIGN_OR_RETURN(
       *undo.mutable_clustering(),
       client.Call(&Clusterings::GetClustering,
                   Named<v1::GetClusteringRequest>(target.ClusteringName())));
-  RETURN_IF_ERROR(UpdateClustering(client, target));
-  if (!graph_.has_graph()) return absl::OkStatus();
+  RETURN_IF_ERROR(UpdateClustering(client, target, dry_run));
+  if (!graph_.has_graph()) return FetchGraph(client, target);
 
   v1::UpdateGraphRequest request = graph_;
   request.mutable_graph()->set_name(target.GraphName());
-  absl::Status status = client.Call(&Graphs::UpdateGraph, request).status();
-  if (!status.ok() && clustering_.has_clustering()) {
+  request.set_validate_only(dry_run);
+  absl::StatusOr<v1::Graph> graph = client.Call(&Graphs::UpdateGraph, request);
+  if (!graph.ok() && clustering_.has_clustering() && !dry_run) {
     client.Call(&Clusterings::UpdateClustering, undo).IgnoreError();
   }
-  return status;
+  return graph;
+}
+
+std::vector<std::string> Settings::Paths() const {
+  std::vector<std::string> paths;
+  for (const auto* mask : {&graph_.update_mask(), &clustering_.update_mask()}) {
+    paths.insert(paths.end(), mask->paths().begin(), mask->paths().end());
+  }
+  return paths;
 }
 
 absl::Status Settings::CreateClustering(const Client& client,
@@ -257,10 +274,12 @@ absl::Status Settings::CreateClustering(const Client& client,
 }
 
 absl::Status Settings::UpdateClustering(const Client& client,
-                                        const Target& target) const {
+                                        const Target& target,
+                                        bool dry_run) const {
   if (!clustering_.has_clustering()) return absl::OkStatus();
   v1::UpdateClusteringRequest request = clustering_;
   request.mutable_clustering()->set_name(target.ClusteringName());
+  request.set_validate_only(dry_run);
   return client.Call(&Clusterings::UpdateClustering, request).status();
 }
 

@@ -4,10 +4,14 @@
 #define HIMAG_CLIENT_COMMAND_SETTINGS_H_
 
 #include <string>
+#include <vector>
 
 #include "client/command/session.h"
 
 namespace himag::command {
+
+// As the flags take it, in days if those are whole. Empty for zero.
+std::string FormatDays(absl::Duration time);
 
 // Holds only what was given. Defaults and ranges are the server's business.
 // Each call applies all settings or none.
@@ -28,7 +32,11 @@ class Settings {
   // may exist.
   absl::Status Create(const Client& client, const Target& target,
                       v1::Graph::Kind kind = v1::Graph::KIND_UNSPECIFIED) const;
-  absl::Status Update(const Client& client, const Target& target) const;
+  // Returns the graph as it then is, or would be.
+  absl::StatusOr<v1::Graph> Update(const Client& client, const Target& target,
+                                   bool dry_run) const;
+  // The API's paths of the given settings.
+  std::vector<std::string> Paths() const;
 
  private:
   void AddMethodFlags(const Flags& flags);
@@ -42,8 +50,8 @@ class Settings {
 
   absl::Status CreateClustering(const Client& client,
                                 const Target& target) const;
-  absl::Status UpdateClustering(const Client& client,
-                                const Target& target) const;
+  absl::Status UpdateClustering(const Client& client, const Target& target,
+                                bool dry_run = false) const;
 
   v1::UpdateGraphRequest graph_;
   v1::UpdateClusteringRequest clustering_;

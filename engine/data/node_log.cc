@@ -6,12 +6,20 @@
 
 namespace himag {
 
-int64_t NodeLog::NewestTime() const {
+int64_t NodeLog::NewestTime(int64_t limit) const {
   int64_t newest = kNoTime;
-  for (const uint32_t index : current_) {
-    if (index != kNone) newest = std::max(newest, revisions_[index].time);
-  }
+  ForEach([&](uint32_t node) {
+    if (Of(node).time <= limit) newest = std::max(newest, Of(node).time);
+  });
   return newest;
+}
+
+bool NodeLog::IsAt(const Revision& revision,
+                   std::span<const uint32_t> tags) const {
+  const Revision& old = Of(revision.node);
+  return old.author == revision.author && old.time == revision.time &&
+         old.fingerprint == revision.fingerprint &&
+         std::ranges::equal(TagsOf(revision.node), tags);
 }
 
 std::vector<uint32_t> NodeLog::SupersededBy(uint32_t begin,

@@ -87,8 +87,11 @@ class NodeLog {
     return revision_tags(current_[node]);
   }
 
-  // The time of the newest post that is present, or kNoTime.
-  int64_t NewestTime() const;
+  // The newest time, up to `limit`, of a post that is present, or kNoTime.
+  int64_t NewestTime(int64_t limit = std::numeric_limits<int64_t>::max()) const;
+
+  // Whether `revision`, with these tags, would leave its present node as it is.
+  bool IsAt(const Revision& revision, std::span<const uint32_t> tags) const;
 
   // The revisions, ascending, whose content was replaced or removed by one of
   // those from `begin` up to `end`.

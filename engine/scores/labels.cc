@@ -9,6 +9,23 @@ uint32_t VertexOf(uint32_t node, std::span<const uint32_t> ranks) {
 
 }  // namespace
 
+void LabelSet::DropEmptyClasses() {
+  std::vector<uint32_t> numbers(class_names.size(), kNone);
+  for (const auto& [node, label] : classes) {
+    if (label != kNone) numbers[label] = 0;
+  }
+  std::vector<std::string> kept;
+  for (size_t label = 0; label < numbers.size(); ++label) {
+    if (numbers[label] == kNone) continue;
+    numbers[label] = kept.size();
+    kept.push_back(std::move(class_names[label]));
+  }
+  class_names = std::move(kept);
+  for (auto& [node, label] : classes) {
+    if (label != kNone) label = numbers[label];
+  }
+}
+
 Example::Example(const LabelSet& labels, std::span<const uint32_t> ranks,
                  uint32_t vertices)
     : places_(vertices, labels.links.empty() ? kNone : 0), links_({}) {

@@ -19,6 +19,9 @@ struct LabelSet {
   std::vector<NodePair> classes;
   std::vector<NodePair> links;
 
+  // Drops the names of classes that no node has, and renumbers the others.
+  void DropEmptyClasses();
+
   bool operator==(const LabelSet&) const = default;
 };
 

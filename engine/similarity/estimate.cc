@@ -13,6 +13,9 @@
 namespace himag {
 namespace {
 
+constexpr std::string_view kAdvice =
+    ". Raise the threshold, or ignore the tags behind most edges: ";
+
 // What joining some of the probes has found.
 struct Sample {
   size_t probes = 0;
@@ -178,10 +181,12 @@ absl::Status WithAdvice(const absl::Status& refusal,
     if (list.size() + tag.size() > 2 * kLongestList) break;
     list += (list.empty() ? "" : ",") + tag;
   }
-  return ResourceExhausted(
-      "{}. Raise the threshold, or ignore the tags behind most edges: "
-      "--ignore-tags {}",
-      MessageOf(refusal), list);
+  return ResourceExhausted("{}{}--ignore-tags {}", MessageOf(refusal), kAdvice,
+                           list);
+}
+
+std::string_view WithoutAdvice(std::string_view message) {
+  return message.substr(0, message.find(kAdvice));
 }
 
 }  // namespace himag

@@ -44,6 +44,8 @@ std::vector<std::string> TagsBehind(std::span<const Edge> edges,
 absl::Status WithAdvice(const absl::Status& refusal,
                         std::span<const std::string> common_tags,
                         const SimilaritySettings& settings);
+// The start of `message`, up to any advice of WithAdvice(), which names tags.
+std::string_view WithoutAdvice(std::string_view message);
 
 }  // namespace himag
 

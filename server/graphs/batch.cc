@@ -10,23 +10,37 @@
 namespace himag {
 namespace {
 
-// Applies `change` to the data of `edit`, and stores what it appended.
-absl::StatusOr<storage::BatchRecord> ChangeData(
-    Edit& edit, absl::FunctionRef<absl::Status(Draft&)> change) {
-  storage::GraphRecord& graph = edit.state.record;
-  ASSIGN_OR_RETURN(GraphData * data, edit.MutableData());
-  Draft draft{graph, *data};
+using DataChange = absl::FunctionRef<absl::Status(Draft&)>;
+
+// Applies `change`, and makes a new version of the graph if that changed it.
+absl::Status ApplyChange(DataChange change, Draft& draft) {
+  storage::GraphRecord& graph = draft.state.record;
+  draft.counts.set_previous_version(graph.version());
+  draft.counts.set_previous_node_count(graph.node_count());
   RETURN_IF_ERROR(change(draft));
-  const storage::LogSizes sizes = storage::SizesOf(data->nodes, data->edges);
-  if (sizes.SerializeAsString() != graph.logs().SerializeAsString()) {
-    edit.store().AppendRevisions(data->nodes, graph.logs().revisions(),
-                                 draft.texts, edit.transaction);
-    edit.store().AppendEdges(data->edges, graph.logs(), edit.transaction);
+  const storage::LogSizes sizes =
+      storage::SizesOf(draft.data.nodes, draft.data.edges);
+  if (draft.counts.has_rollback() ||
+      sizes.SerializeAsString() != graph.logs().SerializeAsString()) {
     *graph.mutable_logs() = sizes;
-    graph.set_node_count(data->nodes.size());
-    edit.state.RaiseVersion();
+    graph.set_node_count(draft.data.nodes.size());
+    draft.state.RaiseVersion();
   }
   draft.counts.set_graph_version(graph.version());
+  return absl::OkStatus();
+}
+
+// Applies `change` to the data of `edit`, and stores what it appended.
+absl::StatusOr<storage::BatchRecord> ChangeData(Edit& edit, DataChange change) {
+  const storage::LogSizes stored = edit.state.record.logs();
+  ASSIGN_OR_RETURN(GraphData * data, edit.MutableData());
+  Draft draft{edit.store(), edit.state, *data};
+  RETURN_IF_ERROR(ApplyChange(change, draft));
+  if (!edit.dry_run) {
+    edit.store().AppendRevisions(data->nodes, stored.revisions(), draft.texts,
+                                 edit.transaction);
+    edit.store().AppendEdges(data->edges, stored, edit.transaction);
+  }
   return draft.counts;
 }
 
@@ -73,18 +87,21 @@ void Draft::Remove(std::span<const uint32_t> nodes) {
   });
 }
 
-int64_t Draft::Expire(int64_t incoming_time, const Dictionary& resent) {
-  if (graph.retention() == 0) return kNoTime;
+int64_t Draft::Expire(const NodeLog& incoming) {
+  const int64_t retention = state.record.retention();
+  if (retention == 0) return kNoTime;
   const auto stays = [&](uint32_t node) {
-    return resent.Find(data.nodes.ids()[node]) == kNone;
+    return incoming.Find(data.nodes.ids()[node]) == kNone;
   };
-  int64_t newest = incoming_time;
+  // A time in the future is a mistake, which must not move the window.
+  const int64_t now = Now();
+  int64_t newest = incoming.NewestTime(now);
   data.nodes.ForEach([&](uint32_t node) {
     const int64_t time = data.nodes.Of(node).time;
-    if (time > newest && stays(node)) newest = time;
+    if (time > newest && time <= now && stays(node)) newest = time;
   });
   if (newest == kNoTime) return kNoTime;
-  const int64_t start = newest - graph.retention();
+  const int64_t start = newest - retention;
   std::vector<uint32_t> expired;
   data.nodes.ForEach([&](uint32_t node) {
     const int64_t time = data.nodes.Of(node).time;
@@ -96,15 +113,16 @@ int64_t Draft::Expire(int64_t incoming_time, const Dictionary& resent) {
 }
 
 absl::StatusOr<BatchResult> Commit(const Batch& batch,
-                                   std::string_view request_id,
+                                   std::string_view request_id, bool dry_run,
                                    HostedGraph& graph) {
   const uint64_t fingerprint =
       request_id.empty() ? 0 : batch.ContentFingerprint();
   BatchResult result;
   RETURN_IF_ERROR(graph.Update([&](Edit& edit) {
+    edit.dry_run = dry_run;
     // No batch is stored under the empty id.
     ASSIGN_OR_RETURN(const auto earlier, edit.store().FindBatch(request_id));
-    if (earlier) {
+    if (earlier && !edit.state.IsUndone(earlier->graph_version())) {
       result = {*earlier, true};
       if (earlier->fingerprint() == fingerprint) return absl::OkStatus();
       return AlreadyExists(
@@ -123,12 +141,22 @@ absl::StatusOr<BatchResult> Commit(const Batch& batch,
   return result;
 }
 
-absl::Status ApplyRetention(Edit& edit) {
-  const auto expire = [](Draft& draft) {
+absl::StatusOr<BatchResult> DryRunOnNewGraph(const Batch& batch,
+                                             storage::Database& database) {
+  const storage::GraphStore nothing(database, 0);  // Graphs count from 1.
+  GraphState state;
+  GraphData data;
+  Draft draft{nothing, state, data};
+  RETURN_IF_ERROR(
+      ApplyChange([&](Draft& empty) { return batch.Apply(empty); }, draft));
+  return BatchResult{draft.counts};
+}
+
+absl::StatusOr<storage::BatchRecord> ApplyRetention(Edit& edit) {
+  return ChangeData(edit, [](Draft& draft) {
     draft.Expire();
     return absl::OkStatus();
-  };
-  return ChangeData(edit, expire).status();
+  });
 }
 
 uint64_t NodeRemoval::ContentFingerprint() const {

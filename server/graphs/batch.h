@@ -4,6 +4,7 @@
 #define HIMAG_SERVER_GRAPHS_BATCH_H_
 
 #include <cstdint>
+#include <deque>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,20 +30,21 @@ absl::Status CheckId(std::string_view id, const Limits& limits);
 
 // What a batch works on.
 struct Draft {
-  storage::GraphRecord& graph;
+  const storage::GraphStore& store;  // As it was before the batch.
+  GraphState& state;
   GraphData& data;
   storage::BatchRecord counts;
-  // The text of each new revision that has one. The batch owns the bytes.
+  // The text of each new revision that has one. The bytes are the batch's, or
+  // lie in `copied_texts`.
   std::vector<std::string_view> texts;
+  std::deque<std::string> copied_texts;
 
   // Removes `nodes`, which are present and distinct, and their edges.
   void Remove(std::span<const uint32_t> nodes);
   // Removes the posts that the graph's retention window has left behind, given
-  // that one from `incoming_time` is about to be added. Returns the window's
-  // start. Posts whose ids are `resent` get new times, so are left to the
-  // caller.
-  int64_t Expire(int64_t incoming_time = kNoTime,
-                 const Dictionary& resent = {});
+  // that the posts of `incoming` are about to be added. Returns the window's
+  // start. Posts that `incoming` replaces are left to the caller.
+  int64_t Expire(const NodeLog& incoming = {});
 };
 
 // Checked records, ready to be applied.
@@ -60,13 +62,18 @@ struct BatchResult {
   bool replayed = false;
 };
 
-// Applies `batch` whole or not at all, and only once for a `request_id`.
+// Applies `batch` whole or not at all, and only once for a `request_id`, unless
+// a rollback has undone it. A `dry_run` only counts what would change.
 absl::StatusOr<BatchResult> Commit(const Batch& batch,
-                                   std::string_view request_id,
+                                   std::string_view request_id, bool dry_run,
                                    HostedGraph& graph);
 
+// Counts what `batch` would do to a new graph of `database`.
+absl::StatusOr<BatchResult> DryRunOnNewGraph(const Batch& batch,
+                                             storage::Database& database);
+
 // Adds to `edit` the removals that a new retention window calls for.
-absl::Status ApplyRetention(Edit& edit);
+absl::StatusOr<storage::BatchRecord> ApplyRetention(Edit& edit);
 
 // Removes nodes by id, and posts by author.
 class NodeRemoval final : public Batch {

@@ -112,7 +112,7 @@ absl::Status EdgeBatch::SettleKind(storage::GraphRecord& graph) const {
 }
 
 absl::Status EdgeBatch::Apply(Draft& draft) const {
-  RETURN_IF_ERROR(SettleKind(draft.graph));
+  RETURN_IF_ERROR(SettleKind(draft.state.record));
   NodeLog& nodes = draft.data.nodes;
   EdgeLog& log = draft.data.edges;
   const bool adding = action_ == Action::kAdd;

@@ -178,6 +178,11 @@ absl::Status HostedGraph::UpdateLocked(
   RETURN_IF_ERROR(CheckExists());
   Edit edit(*this);
   RETURN_IF_ERROR(change(edit));
+  if (edit.dry_run) return absl::OkStatus();
+  if (const storage::GraphRecord& before = published_.state->record;
+      before.version() != edit.state.record.version()) {
+    store_.PutVersion(before, edit.transaction);
+  }
   storage::GraphStore::PutGraph(edit.state.record, edit.transaction);
   RETURN_IF_ERROR(store_.database().Write(edit.transaction));
 
@@ -207,20 +212,14 @@ absl::Status HostedGraph::Work(
   return absl::OkStatus();
 }
 
-absl::StatusOr<uint64_t> HostedGraph::Purge() {
-  uint64_t erased = 0;
+absl::Status HostedGraph::Purge(absl::FunctionRef<absl::Status(Edit&)> erase) {
   {
     const std::lock_guard working(work_mutex_);
     const std::lock_guard writing(write_mutex_);
-    RETURN_IF_ERROR(UpdateLocked([&](Edit& edit) {
-      ASSIGN_OR_RETURN(
-          erased, EraseSuperseded(edit.state.record.logs().revisions(), edit));
-      return absl::OkStatus();
-    }));
+    RETURN_IF_ERROR(UpdateLocked(erase));
     Unload();
   }
-  RETURN_IF_ERROR(store_.Scrub());
-  return erased;
+  return store_.Scrub();
 }
 
 absl::Status HostedGraph::Delete() {
@@ -231,35 +230,6 @@ absl::Status HostedGraph::Delete() {
   RETURN_IF_ERROR(store_.database().Write(transaction));
   deleted_ = true;
   return absl::OkStatus();
-}
-
-absl::StatusOr<uint64_t> EraseSuperseded(uint32_t horizon, Edit& edit) {
-  const uint32_t done = edit.state.record.erased_through();
-  if (horizon <= done) return 0;
-  ASSIGN_OR_RETURN(const GraphData* data, edit.OldData());
-  edit.state.record.set_erased_through(horizon);
-  return edit.store().EraseRevisions(data->nodes.SupersededBy(done, horizon),
-                                     edit.transaction);
-}
-
-absl::Status PruneSnapshots(
-    ClusteringState& clustering,
-    absl::FunctionRef<bool(const storage::SnapshotRecord&)> doomed,
-    Edit& edit) {
-  const storage::ResultStore results(edit.store(), clustering.record.number());
-  for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
-    if (doomed(snapshot))
-      results.DeleteSnapshot(snapshot.number(), edit.transaction);
-  }
-  std::erase_if(clustering.snapshots, doomed);
-
-  uint32_t horizon = kNone;
-  for (const auto& [id, other] : edit.state.clusterings) {
-    if (other.snapshots.empty()) continue;
-    horizon = std::min(horizon, other.snapshots.front().logs().revisions());
-  }
-  return horizon == kNone ? absl::OkStatus()
-                          : EraseSuperseded(horizon, edit).status();
 }
 
 }  // namespace himag

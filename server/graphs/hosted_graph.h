@@ -40,6 +40,8 @@ class Edit {
   storage::Transaction transaction;
   // A new snapshot, so that its first reader need not load it.
   std::shared_ptr<const SnapshotView> snapshot;
+  // If set, the edit is worked out and then dropped.
+  bool dry_run = false;
 
  private:
   friend class HostedGraph;
@@ -86,9 +88,9 @@ class HostedGraph {
   // Calls `work` with the workspace, which is emptied if it fails.
   absl::Status Work(absl::FunctionRef<absl::Status(Workspace&)> work);
 
-  // Erases all removed and replaced posts, from memory and from disk, and
-  // returns how many there were. It waits for a running job.
-  absl::StatusOr<uint64_t> Purge();
+  // As Update(), for an `erase` whose deletions must then be gone from memory
+  // and from disk. It waits for a running job.
+  absl::Status Purge(absl::FunctionRef<absl::Status(Edit&)> erase);
 
   // Whether its data is in memory.
   bool loaded() const;
@@ -134,16 +136,6 @@ class HostedGraph {
   uint64_t unloads_ = 0;
   Clock::time_point last_use_;
 };
-
-// Adds to `edit` the erasure of what the revisions before `horizon` replaced or
-// removed, and returns how many revisions that is.
-absl::StatusOr<uint64_t> EraseSuperseded(uint32_t horizon, Edit& edit);
-
-// Adds to `edit` the deletion of the snapshots of a clustering that `doomed`
-// picks, and the erasure of the posts that no snapshot shows any more.
-absl::Status PruneSnapshots(
-    ClusteringState& clustering,
-    absl::FunctionRef<bool(const storage::SnapshotRecord&)> doomed, Edit& edit);
 
 }  // namespace himag
 

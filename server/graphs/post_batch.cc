@@ -10,6 +10,9 @@
 namespace himag {
 namespace {
 
+// How far a caller's clock may be ahead before its posts count as future ones.
+constexpr int64_t kClockSkew = int64_t{5} * 60 * 1'000'000;
+
 absl::StatusOr<int64_t> TimeOf(const v1::Post& post) {
   constexpr int64_t kYear1 = -62'135'596'800;
   constexpr int64_t kYear10000 = 253'402'300'800;
@@ -40,12 +43,51 @@ class Renumbering {
   std::vector<uint32_t> numbers_;
 };
 
-bool IsAt(const NodeLog& nodes, const Revision& revision,
-          std::span<const uint32_t> tags) {
-  const Revision& old = nodes.Of(revision.node);
-  return old.author == revision.author && old.time == revision.time &&
-         old.fingerprint == revision.fingerprint &&
-         std::ranges::equal(nodes.TagsOf(revision.node), tags);
+// A stored post that a batch replaces.
+struct Replacement {
+  uint32_t old_revision;
+  std::string_view new_text;  // Encoded.
+};
+
+bool LosesPart(const storage::PostText& before,
+               const storage::PostText& after) {
+  const auto has_value = [&](std::string_view name) {
+    const auto found = std::ranges::lower_bound(
+        after.attributes, std::pair(name, std::string_view()));
+    return found != after.attributes.end() && found->first == name &&
+           !found->second.empty();
+  };
+  return (!before.caption.empty() && after.caption.empty()) ||
+         (!before.url.empty() && after.url.empty()) ||
+         std::ranges::any_of(before.attributes, [&](const auto& attribute) {
+           return !attribute.second.empty() && !has_value(attribute.first);
+         });
+}
+
+// How many of the replaced posts have lost a field that they had.
+absl::StatusOr<uint64_t> CountBlanked(std::vector<Replacement> replacements,
+                                      const Draft& draft) {
+  const NodeLog& nodes = draft.data.nodes;
+  // In this order, each block of texts is read once.
+  std::ranges::sort(replacements, {}, &Replacement::old_revision);
+  storage::TextReader texts(draft.store);
+  uint64_t blanked = 0;
+  for (const auto& [index, new_text] : replacements) {
+    const Revision& old = nodes.revision(index);
+    const Revision& now = nodes.Of(old.node);
+    if ((old.author != kNone && now.author == kNone) ||
+        (old.time != kNoTime && now.time == kNoTime) ||
+        (!nodes.revision_tags(index).empty() &&
+         nodes.TagsOf(old.node).empty())) {
+      ++blanked;
+    } else if (old.fingerprint != 0 && old.fingerprint != now.fingerprint) {
+      ASSIGN_OR_RETURN(const std::string_view old_text, texts.Read(index));
+      ASSIGN_OR_RETURN(const auto before, storage::DecodeText(old_text));
+      ASSIGN_OR_RETURN(const auto after, storage::DecodeText(new_text));
+      if (LosesPart(before, after)) ++blanked;
+    }
+  }
+  return blanked;
 }
 
 }  // namespace
@@ -126,13 +168,14 @@ uint64_t PostBatch::ContentFingerprint() const {
 
 absl::Status PostBatch::Apply(Draft& draft) const {
   if (size() == 0) return absl::OkStatus();
-  if (draft.graph.kind() == storage::GraphRecord::EDGES) {
+  storage::GraphRecord& graph = draft.state.record;
+  if (graph.kind() == storage::GraphRecord::EDGES) {
     return FailedPrecondition(
         "graph {} holds edges; upload posts to a graph of their own",
-        Quoted(draft.graph.id()));
+        Quoted(graph.id()));
   }
-  if (draft.graph.kind() == storage::GraphRecord::UNSETTLED) {
-    draft.graph.set_kind(storage::GraphRecord::POSTS);
+  if (graph.kind() == storage::GraphRecord::UNSETTLED) {
+    graph.set_kind(storage::GraphRecord::POSTS);
   }
 
   NodeLog& nodes = draft.data.nodes;
@@ -141,15 +184,19 @@ absl::Status PostBatch::Apply(Draft& draft) const {
   nodes.Reserve(posts_.size(), posts_.tag_count());
   Renumbering tag_of(posts_.tags(), nodes.tags());
   Renumbering author_of(posts_.authors(), nodes.authors());
-  const int64_t window_start = draft.Expire(posts_.NewestTime(), posts_.ids());
+  const int64_t window_start = draft.Expire(posts_);
+  const int64_t future_start = Now() + kClockSkew;
   storage::BatchRecord& counts = draft.counts;
   counts.set_unchanged(size() - posts_.size());
   std::vector<uint32_t> backdated;
+  std::vector<Replacement> replacements;
   std::vector<uint32_t> tags;
   posts_.ForEach([&](uint32_t post) {
     Revision revision = posts_.Of(post);
+    if (revision.time > future_start) counts.set_future(counts.future() + 1);
     if (revision.time != kNoTime && revision.time < window_start) {
       counts.set_expired(counts.expired() + 1);
+      counts.set_expired_on_arrival(counts.expired_on_arrival() + 1);
       const uint32_t node = nodes.Find(posts_.ids()[post]);
       if (node != kNone) backdated.push_back(node);
       return;
@@ -159,18 +206,23 @@ absl::Status PostBatch::Apply(Draft& draft) const {
     tags.clear();
     for (const uint32_t tag : posts_.TagsOf(post)) tags.push_back(tag_of(tag));
     std::ranges::sort(tags);
+    const std::span<const char> bytes = texts_[posts_.Current(post)];
+    const std::string_view text(bytes.data(), bytes.size());
     if (!nodes.Has(revision.node)) {
       counts.set_added(counts.added() + 1);
-    } else if (IsAt(nodes, revision, tags)) {
+    } else if (nodes.IsAt(revision, tags)) {
       return counts.set_unchanged(counts.unchanged() + 1);
     } else {
-      counts.set_replaced(counts.replaced() + 1);
+      replacements.push_back({nodes.Current(revision.node), text});
     }
     nodes.Append(revision, tags);
-    const std::span<const char> text = texts_[posts_.Current(post)];
-    if (!text.empty()) draft.texts.emplace_back(text.data(), text.size());
+    if (!text.empty()) draft.texts.push_back(text);
   });
   draft.Remove(backdated);
+  counts.set_replaced(replacements.size());
+  ASSIGN_OR_RETURN(const uint64_t blanked,
+                   CountBlanked(std::move(replacements), draft));
+  counts.set_blanked(blanked);
   return absl::OkStatus();
 }
 

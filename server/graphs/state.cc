@@ -74,6 +74,18 @@ absl::StatusOr<const ClusteringState*> GraphState::FindClustering(
                   Quoted(id));
 }
 
+const storage::SnapshotRecord* GraphState::OldestSnapshot() const {
+  const storage::SnapshotRecord* oldest = nullptr;
+  for (const auto& [id, clustering] : clusterings) {
+    if (clustering.snapshots.empty()) continue;
+    const storage::SnapshotRecord& first = clustering.snapshots.front();
+    if (oldest == nullptr || first.graph_version() < oldest->graph_version()) {
+      oldest = &first;
+    }
+  }
+  return oldest;
+}
+
 uint64_t GraphState::EdgeCount() const {
   return links.pairs() + record.logs().added_edges() -
          record.logs().retired_edges();
@@ -82,6 +94,19 @@ uint64_t GraphState::EdgeCount() const {
 void GraphState::RaiseVersion() {
   record.set_version(record.version() + 1);
   record.set_update_time(Now());
+}
+
+bool GraphState::IsUndone(uint64_t version) const {
+  // Walks back through the versions that the present one builds on. They run
+  // without a gap from `newest` down to a rollback, and go on where that led.
+  uint64_t newest = record.version();
+  for (int i = record.rollbacks_size(); i-- > 0;) {
+    const storage::RollbackRecord& rollback = record.rollbacks(i);
+    if (rollback.version() > newest) continue;
+    if (rollback.version() <= version) break;
+    newest = rollback.restored_version();
+  }
+  return version > newest;
 }
 
 }  // namespace himag

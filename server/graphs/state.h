@@ -56,11 +56,17 @@ struct GraphState {
   absl::StatusOr<const ClusteringState*> FindClustering(
       std::string_view id) const;
 
+  // The snapshot, of any clustering, that shows the earliest version, or null.
+  const storage::SnapshotRecord* OldestSnapshot() const;
+
   // The given edges, or the pairs of posts that the last refresh linked.
   uint64_t EdgeCount() const;
 
   // Makes this a new version of the graph.
   void RaiseVersion();
+
+  // Whether a rollback has undone the change that made `version`.
+  bool IsUndone(uint64_t version) const;
 };
 
 // Large, and loaded when it is needed.

@@ -1,6 +1,9 @@
 #include "server/jobs/refresh.h"
 
+#include <ranges>
+
 #include "engine/clusters/lineage.h"
+#include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
 #include "server/jobs/clusterer.h"
 #include "storage/result_store.h"
@@ -21,6 +24,7 @@ storage::SnapshotRecord StartRecord(const PinnedGraph& pinned,
   record.set_similarity_version(graph.similarity_version());
   *record.mutable_recipe() = clustering.record.recipe();
   record.set_node_count(graph.node_count());
+  record.set_retention(graph.retention());
   if (const int64_t time = pinned.data->nodes.NewestTime(); time != kNoTime) {
     record.set_last_post_time(time);
   }
@@ -58,6 +62,31 @@ uint64_t CountChangedBirths(const SnapshotView& before,
   return changed;
 }
 
+// The snapshot whose ids the next one inherits: the newest that no rollback has
+// undone or, if all are undone, the newest. The clustering has snapshots.
+const storage::SnapshotRecord& SourceOfIds(const GraphState& state,
+                                           const ClusteringState& clustering) {
+  for (const auto& snapshot : std::views::reverse(clustering.snapshots)) {
+    if (!state.IsUndone(snapshot.graph_version())) return snapshot;
+  }
+  return clustering.snapshots.back();
+}
+
+// Traces ids from `source`, a snapshot before the `newest`, as if those after
+// it had not been. The ids that they gave out stay used.
+Lineage TraceAfterRollback(const SnapshotView& source,
+                           const SnapshotView& newest, const Hierarchy& after,
+                           std::span<const uint32_t> ranks,
+                           const storage::ResultStore& results,
+                           storage::Transaction& transaction) {
+  Lineage old_lineage = source.lineage();
+  old_lineage.next_id = newest.lineage().next_id;
+  for (const uint64_t id : old_lineage.ids) {
+    if (newest.FindCluster(id) == kNone) results.DeleteMerger(id, transaction);
+  }
+  return TraceLineage(source.hierarchy(), old_lineage, after, ranks);
+}
+
 // A snapshot that is ready to be published.
 struct Outcome {
   std::shared_ptr<const SnapshotView> view;
@@ -70,9 +99,13 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                                 Backfill* backfill, Workspace& workspace,
                                 const Context& context) {
   auto before = std::make_shared<const SnapshotView>(SnapshotView::Parts());
+  std::shared_ptr<const SnapshotView> source_of_ids = before;
   if (!clustering.snapshots.empty()) {
     ASSIGN_OR_RETURN(before,
                      graph.View(clustering, clustering.snapshots.back()));
+    ASSIGN_OR_RETURN(
+        source_of_ids,
+        graph.View(clustering, SourceOfIds(*pinned.state, clustering)));
   }
   const NodeLog& nodes = pinned.data->nodes;
   const std::vector<uint32_t> sorted = workspace.id_order.Sort(nodes);
@@ -94,15 +127,19 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
   RETURN_IF_ERROR(context.Progress("tracing clusters", 0));
   clusterer.SetCohesion(parts.hierarchy);
   Select(SelectionOf(parts.record.recipe()), nodes.size(), parts.hierarchy);
-  parts.lineage = TraceLineage(before->hierarchy(), before->lineage(),
-                               parts.hierarchy, ranks);
+  const storage::ResultStore results(graph.store(), parts.clustering_number);
+  parts.lineage =
+      source_of_ids->record().number() == before->record().number()
+          ? TraceLineage(before->hierarchy(), before->lineage(),
+                         parts.hierarchy, ranks)
+          : TraceAfterRollback(*source_of_ids, *before, parts.hierarchy, ranks,
+                               results, outcome.transaction);
   outcome.work.set_changed_births(CountChangedBirths(*before, parts.hierarchy));
   FinishRecord(parts.hierarchy, parts.record);
 
   RETURN_IF_ERROR(context.Progress("storing the snapshot", 0));
-  storage::ResultStore(graph.store(), parts.clustering_number)
-      .PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
-                   outcome.transaction);
+  results.PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
+                      outcome.transaction);
   outcome.view = std::make_shared<const SnapshotView>(std::move(parts));
   return outcome;
 }

@@ -1,5 +1,6 @@
 // Methods, and creating, changing and deleting clusterings.
 
+#include "server/base/log.h"
 #include "server/rpc/clustering_settings.h"
 #include "server/rpc/handlers.h"
 
@@ -85,6 +86,7 @@ absl::Status UpdateClustering(const Call& call,
       mask.empty() ? PathsSet(request.clustering())
                    : std::vector(mask.begin(), mask.end());
   return target.graph->Update([&](Edit& edit) {
+    edit.dry_run = request.validate_only();
     ASSIGN_OR_RETURN(ClusteringState * clustering,
                      edit.FindClustering(target.name.clustering));
     RETURN_IF_ERROR(
@@ -113,6 +115,10 @@ absl::Status DeleteClustering(const Call& call,
     return absl::OkStatus();
   }));
   call.backend().jobs().CancelAll(*target.graph, id);
+  Log(Severity::kInfo, "clustering deleted",
+      {{"graph", target.name.graph},
+       {"clustering", id},
+       {"snapshots", target.clustering->snapshots.size()}});
   return absl::OkStatus();
 }
 

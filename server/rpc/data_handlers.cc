@@ -5,27 +5,23 @@
 #include "server/graphs/edge_batch.h"
 #include "server/graphs/post_batch.h"
 #include "server/jobs/links.h"
+#include "server/rpc/batch_reply.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
 
 namespace himag::rpc {
 namespace {
 
-absl::Status CommitBatch(const Call& call, const Batch& batch,
-                         const std::string& request_id, HostedGraph& graph,
+// `event` names the batch in the log.
+absl::Status CommitBatch(const Call& call, std::string_view event,
+                         const Batch& batch, const std::string& request_id,
+                         bool dry_run, HostedGraph& graph,
                          v1::Batch& response) {
   RETURN_IF_ERROR(CheckLength("request_id", request_id, call.limits()));
   RETURN_IF_ERROR(call.CheckAlive());
-  ASSIGN_OR_RETURN(const BatchResult result, Commit(batch, request_id, graph));
-  const storage::BatchRecord& counts = result.counts;
-  response.set_graph_version(counts.graph_version());
-  response.set_added_count(counts.added());
-  response.set_replaced_count(counts.replaced());
-  response.set_unchanged_count(counts.unchanged());
-  response.set_removed_count(counts.removed());
-  response.set_expired_count(counts.expired());
-  response.set_self_loop_count(counts.self_loops());
-  response.set_replayed(result.replayed);
+  ASSIGN_OR_RETURN(const BatchResult result,
+                   Commit(batch, request_id, dry_run, graph));
+  ReportBatch(call, event, graph.id(), result, dry_run, response);
   return absl::OkStatus();
 }
 
@@ -42,8 +38,9 @@ absl::Status CreateWithDefaults(const Call& call, std::string_view name) {
 // Gives each message of a stream to `add`, which fills `batch`, and commits
 // that.
 template <typename Request, typename Add>
-absl::Status Upload(const Call& call, Receiver<Request> receive,
-                    const Batch& batch, Add add, v1::Batch& response) {
+absl::Status Upload(const Call& call, std::string_view event,
+                    Receiver<Request> receive, const Batch& batch, Add add,
+                    v1::Batch& response) {
   Request request;
   ASSIGN_OR_RETURN(bool received, receive(request));
   const std::string name = request.graph();
@@ -56,6 +53,7 @@ absl::Status Upload(const Call& call, Receiver<Request> receive,
   if (!create) RETURN_IF_ERROR(target.status());
   RETURN_IF_ERROR(CheckLength("request_id", request_id, call.limits()));
   bool committed = false;
+  bool dry_run = false;
   while (received) {
     if (committed)
       return InvalidArgument("a message follows the one that has commit set");
@@ -65,6 +63,7 @@ absl::Status Upload(const Call& call, Receiver<Request> receive,
     }
     RETURN_IF_ERROR(add(request));
     committed = request.commit();
+    dry_run |= request.validate_only();
     ASSIGN_OR_RETURN(received, receive(request));
   }
   if (!committed) {
@@ -72,11 +71,20 @@ absl::Status Upload(const Call& call, Receiver<Request> receive,
         "the stream ended without commit set in its last message, so nothing "
         "was stored");
   }
+  if (create && dry_run) {
+    ASSIGN_OR_RETURN(const Name parts, ParseName(name, kGraphPattern));
+    RETURN_IF_ERROR(CheckResourceId("graph", parts.graph));
+    ASSIGN_OR_RETURN(const BatchResult result,
+                     DryRunOnNewGraph(batch, call.backend().database()));
+    ReportBatch(call, event, parts.graph, result, dry_run, response);
+    return absl::OkStatus();
+  }
   if (create) {
     RETURN_IF_ERROR(CreateWithDefaults(call, name));
     ASSIGN_OR_RETURN(target, call.Find(name, kGraphPattern));
   }
-  return CommitBatch(call, batch, request_id, *target->graph, response);
+  return CommitBatch(call, event, batch, request_id, dry_run, *target->graph,
+                     response);
 }
 
 // Cuts edges between nodes into the messages of ReadEdges.
@@ -153,7 +161,7 @@ absl::Status UploadPosts(const Call& call,
       RETURN_IF_ERROR(batch.Add(post));
     return absl::OkStatus();
   };
-  return Upload(call, receive, batch, add, response);
+  return Upload(call, "posts uploaded", receive, batch, add, response);
 }
 
 absl::Status UploadEdges(const Call& call,
@@ -163,7 +171,7 @@ absl::Status UploadEdges(const Call& call,
   const auto add = [&](const v1::UploadEdgesRequest& request) {
     return batch.Add(request.edges());
   };
-  return Upload(call, receive, batch, add, response);
+  return Upload(call, "edges uploaded", receive, batch, add, response);
 }
 
 absl::Status RemoveNodes(const Call& call,
@@ -181,8 +189,8 @@ absl::Status RemoveNodes(const Call& call,
   }
   const NodeRemoval batch({request.ids().begin(), request.ids().end()},
                           {request.authors().begin(), request.authors().end()});
-  return CommitBatch(call, batch, request.request_id(), *target.graph,
-                     response);
+  return CommitBatch(call, "nodes removed", batch, request.request_id(),
+                     request.validate_only(), *target.graph, response);
 }
 
 absl::Status RemoveEdges(const Call& call,
@@ -192,8 +200,8 @@ absl::Status RemoveEdges(const Call& call,
                    call.Find(request.graph(), kGraphPattern));
   EdgeBatch batch(EdgeBatch::Action::kRemove, call.limits());
   RETURN_IF_ERROR(batch.Add(request.edges()));
-  return CommitBatch(call, batch, request.request_id(), *target.graph,
-                     response);
+  return CommitBatch(call, "edges removed", batch, request.request_id(),
+                     request.validate_only(), *target.graph, response);
 }
 
 absl::Status ReadPosts(const Call& call, const v1::ReadPostsRequest& request,

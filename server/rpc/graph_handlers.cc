@@ -1,7 +1,9 @@
 // Creating, changing and deleting graphs.
 
-#include "server/graphs/batch.h"
+#include "server/base/log.h"
+#include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
+#include "server/rpc/batch_reply.h"
 #include "server/rpc/graph_settings.h"
 #include "server/rpc/handlers.h"
 
@@ -60,8 +62,11 @@ absl::Status UpdateGraph(const Call& call,
   const std::vector<std::string> paths =
       mask.empty() ? PathsSet(request.graph())
                    : std::vector(mask.begin(), mask.end());
-  return target.graph->Update([&](Edit& edit) {
+  BatchResult expiry;
+  RETURN_IF_ERROR(target.graph->Update([&](Edit& edit) {
+    edit.dry_run = request.validate_only();
     GraphRecord& record = edit.state.record;
+    const uint64_t old_version = record.version();
     const int64_t old_retention = record.retention();
     const bool was_essential_only = record.essential_edges_only();
     SimilaritySettings settings = *edit.state.similarity;
@@ -70,11 +75,18 @@ absl::Status UpdateGraph(const Call& call,
     SetSimilarity(std::move(settings), edit);
     if (record.essential_edges_only() != was_essential_only)
       edit.state.RaiseVersion();
-    if (record.retention() != old_retention)
-      RETURN_IF_ERROR(ApplyRetention(edit));
+    if (record.retention() != old_retention) {
+      ASSIGN_OR_RETURN(expiry.counts, ApplyRetention(edit));
+      expiry.counts.set_previous_version(old_version);
+    }
     FillGraph(edit.state, response);
     return absl::OkStatus();
-  });
+  }));
+  if (expiry.counts.expired() > 0) {
+    ReportBatch(call, "retention changed", target.graph->id(), expiry,
+                request.validate_only(), *response.mutable_expiry());
+  }
+  return absl::OkStatus();
 }
 
 absl::Status DeleteGraph(const Call& call,
@@ -84,6 +96,10 @@ absl::Status DeleteGraph(const Call& call,
                    call.Find(request.name(), kGraphPattern));
   RETURN_IF_ERROR(call.backend().catalog().Delete(*target.graph));
   call.backend().jobs().CancelAll(*target.graph, "");
+  Log(Severity::kInfo, "graph deleted",
+      {{"graph", target.graph->id()},
+       {"nodes", target.state->record.node_count()},
+       {"edges", target.state->EdgeCount()}});
   // The graph is gone either way, and compaction frees its space in the end.
   target.graph->store().Scrub().IgnoreError();
   return absl::OkStatus();
@@ -93,8 +109,17 @@ absl::Status PurgeGraph(const Call& call, const v1::PurgeGraphRequest& request,
                         v1::PurgeGraphResponse& response) {
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.name(), kGraphPattern));
-  ASSIGN_OR_RETURN(const uint64_t erased, target.graph->Purge());
-  response.set_erased_count(erased);
+  PurgeResult result;
+  RETURN_IF_ERROR(target.graph->Purge([&](Edit& edit) {
+    ASSIGN_OR_RETURN(result, EraseAllSuperseded(edit));
+    return absl::OkStatus();
+  }));
+  Log(Severity::kInfo, "graph purged",
+      {{"graph", target.graph->id()}, {"erased", result.erased}});
+  response.set_erased_count(result.erased);
+  for (const std::string& tag : result.tags_left_in_settings) {
+    response.add_tags_left_in_settings(tag);
+  }
   return absl::OkStatus();
 }
 

@@ -34,6 +34,7 @@ Unary<v1::ListGraphsRequest, v1::ListGraphsResponse> ListGraphs;
 Unary<v1::UpdateGraphRequest, v1::Graph> UpdateGraph;
 Unary<v1::DeleteGraphRequest, Empty> DeleteGraph;
 Unary<v1::PurgeGraphRequest, v1::PurgeGraphResponse> PurgeGraph;
+Unary<v1::RollbackGraphRequest, v1::RollbackGraphResponse> RollbackGraph;
 
 // data_handlers.cc
 ClientStream<v1::UploadPostsRequest, v1::Batch> UploadPosts;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/scores/agreement.h"
+#include "server/base/log.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
 #include "server/rpc/scoring.h"
@@ -66,7 +67,7 @@ absl::Status UploadLabelSet(const Call& call,
     return InvalidArgument(
         "the stream ended without commit set, so nothing was stored");
   }
-  return target.graph->Update([&](Edit& edit) {
+  RETURN_IF_ERROR(target.graph->Update([&](Edit& edit) {
     ASSIGN_OR_RETURN(const GraphData* data, edit.OldData());
     int64_t unknown = 0;
     ASSIGN_OR_RETURN(const LabelSet labels,
@@ -76,7 +77,13 @@ absl::Status UploadLabelSet(const Call& call,
     FillLabelSet(target, id, labels, response);
     response.set_unknown_id_count(unknown);
     return absl::OkStatus();
-  });
+  }));
+  Log(Severity::kInfo, "label set uploaded",
+      {{"graph", target.name.graph},
+       {"label_set", id},
+       {"nodes", response.node_count()},
+       {"links", response.link_count()}});
+  return absl::OkStatus();
 }
 
 absl::Status ListLabelSets(const Call& call,
@@ -105,12 +112,15 @@ absl::Status DeleteLabelSet(const Call& call,
                             Empty& /*response*/) {
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.name(), kLabelSetPattern));
-  return target.graph->Update([&](Edit& edit) {
+  RETURN_IF_ERROR(target.graph->Update([&](Edit& edit) {
     const storage::LabelStore store(edit.store());
     const absl::Status found = store.Get(target.name.label_set).status();
     store.Delete(target.name.label_set, edit.transaction);
     return absl::IsDataLoss(found) ? absl::OkStatus() : found;
-  });
+  }));
+  Log(Severity::kInfo, "label set deleted",
+      {{"graph", target.name.graph}, {"label_set", target.name.label_set}});
+  return absl::OkStatus();
 }
 
 absl::Status GetPurities(const Call& call,

@@ -72,22 +72,14 @@ void AddLinks(const v1::Labels& given, NodeFinder& find, LabelSet& labels) {
 }
 
 void SetBackground(const v1::Labels& given, LabelSet& labels) {
-  std::vector<std::string>& names = labels.class_names;
-  std::vector<uint32_t> numbers(names.size());
-  for (const std::string& name : given.background_classes()) {
-    const auto found = std::ranges::lower_bound(names, name);
-    if (found != names.end() && *found == name) {
-      numbers[found - names.begin()] = kNone;
+  const std::set<std::string_view> background(
+      given.background_classes().begin(), given.background_classes().end());
+  for (auto& [node, label] : labels.classes) {
+    if (label != kNone && background.contains(labels.class_names[label])) {
+      label = kNone;
     }
   }
-  uint32_t kept = 0;
-  for (size_t i = 0; i < names.size(); ++i) {
-    if (numbers[i] != kNone) std::swap(names[numbers[i] = kept++], names[i]);
-  }
-  names.resize(kept);
-  for (auto& [node, label] : labels.classes) {
-    if (label != kNone) label = numbers[label];
-  }
+  labels.DropEmptyClasses();
 }
 
 absl::StatusOr<LabelSet> Resolve(const Call& call, const Target& target,
@@ -105,6 +97,9 @@ absl::StatusOr<LabelSet> Resolve(const Call& call, const Target& target,
   LabelSet labels;
   if (!given.label_set().empty()) {
     ASSIGN_OR_RETURN(labels, FindLabelSet(target, given.label_set()));
+    if (labels.classes.empty() && labels.links.empty()) {
+      return FailedPrecondition("all nodes of the label set have been erased");
+    }
   }
   RETURN_IF_ERROR(AddClasses(given, call.limits(), find, labels));
   AddLinks(given, find, labels);

@@ -24,6 +24,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   graphs.Add("RemoveNodes", kWrite, rpc::RemoveNodes);
   graphs.Add("RemoveEdges", kWrite, rpc::RemoveEdges);
   graphs.Add("PurgeGraph", kWrite, rpc::PurgeGraph);
+  graphs.Add("RollbackGraph", kWrite, rpc::RollbackGraph);
   graphs.Add("ReadPosts", kRead, rpc::ReadPosts);
   graphs.Add("ReadEdges", kRead, rpc::ReadEdges);
   graphs.Add("ReadTagWeights", kRead, rpc::ReadTagWeights);

@@ -2,6 +2,8 @@
 
 #include <ranges>
 
+#include "server/base/log.h"
+#include "server/graphs/erasure.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
 #include "storage/result_store.h"
@@ -67,7 +69,7 @@ absl::Status DeleteSnapshot(const Call& call,
                             Empty& /*response*/) {
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.name(), kSnapshotPattern));
-  return target.graph->Update([&](Edit& edit) {
+  RETURN_IF_ERROR(target.graph->Update([&](Edit& edit) {
     ASSIGN_OR_RETURN(ClusteringState * clustering,
                      edit.FindClustering(target.name.clustering));
     ASSIGN_OR_RETURN(const SnapshotRecord* record,
@@ -83,7 +85,12 @@ absl::Status DeleteSnapshot(const Call& call,
           return old.number() == target.name.snapshot;
         },
         edit);
-  });
+  }));
+  Log(Severity::kInfo, "snapshot deleted",
+      {{"graph", target.name.graph},
+       {"clustering", target.name.clustering},
+       {"snapshot", target.name.snapshot}});
+  return absl::OkStatus();
 }
 
 absl::Status ListChanges(const Call& call,

@@ -82,6 +82,9 @@ struct UploadOptions {
   // A missing graph is created, with the default settings, if the batch is
   // good.
   bool create_graph = false;
+  // Nothing is stored or created, and the reply says what would change. A
+  // server of release 1.0.0 ignores this, and stores the batch.
+  bool validate_only = false;
 };
 
 // Sees a job each time that it changes.

@@ -1,0 +1,203 @@
+#include "server/graphs/rollback.h"
+
+#include <algorithm>
+#include <map>
+
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+using storage::VersionRecord;
+using Counts = storage::RollbackCounts::Counts;
+
+VersionRecord VersionOf(const storage::SnapshotRecord& snapshot) {
+  VersionRecord version;
+  version.set_version(snapshot.graph_version());
+  *version.mutable_logs() = snapshot.logs();
+  if (snapshot.has_retention()) version.set_retention(snapshot.retention());
+  return version;
+}
+
+absl::Status OutOfReach(uint64_t version, const GraphState& state) {
+  const storage::SnapshotRecord* oldest = state.OldestSnapshot();
+  if (oldest != nullptr && version < oldest->graph_version()) {
+    return FailedPrecondition(
+        "version {} is out of reach: the oldest kept snapshot has version {}",
+        version, oldest->graph_version());
+  }
+  return FailedPrecondition(
+      "version {} is out of reach: release 1.0.0 made it, and recorded only "
+      "the versions of snapshots",
+      version);
+}
+
+absl::StatusOr<VersionRecord> FindVersion(uint64_t number, const Draft& draft) {
+  const storage::GraphRecord& graph = draft.state.record;
+  if (number > graph.version()) {
+    return NotFound("graph {} has no version {}; its newest is {}",
+                    Quoted(graph.id()), number, graph.version());
+  }
+  if (number == graph.version()) return storage::VersionOf(graph);
+  // An update of several settings skips numbers. They stand for the version
+  // that it started from.
+  ASSIGN_OR_RETURN(const auto recorded, draft.store.FindVersion(number));
+  if (recorded) return *recorded;
+  for (const auto& [id, clustering] : draft.state.clusterings) {
+    for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
+      if (snapshot.graph_version() == number) return VersionOf(snapshot);
+    }
+  }
+  return OutOfReach(number, draft.state);
+}
+
+// By node, the last of the first `count` revisions that is about it. kNone if
+// there is none, or if that is a removal.
+std::vector<uint32_t> RevisionsAfter(const NodeLog& nodes, uint32_t count) {
+  std::vector<uint32_t> last(nodes.node_limit(), kNone);
+  for (uint32_t index = 0; index < count; ++index) {
+    const Revision& revision = nodes.revision(index);
+    last[revision.node] =
+        revision.kind == Revision::Kind::kRemoved ? kNone : index;
+  }
+  return last;
+}
+
+// Appends a copy of each `wanted` revision that its node has left.
+absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
+                          Counts& counts) {
+  NodeLog& nodes = draft.data.nodes;
+  // Memory may still have a revision that the store has erased, so this goes by
+  // the graph's record.
+  const std::vector<uint32_t> superseded =
+      nodes.SupersededBy(0, draft.state.record.erased_through());
+  std::erase(wanted, kNone);
+  std::ranges::sort(wanted);  // So that each block of texts is read once.
+  storage::TextReader texts(draft.store);
+  std::vector<uint32_t> tags;
+  for (const uint32_t index : wanted) {
+    const Revision revision = nodes.revision(index);
+    if (revision.kind == Revision::Kind::kErased ||
+        std::ranges::binary_search(superseded, index)) {
+      counts.set_purged(counts.purged() + 1);
+      continue;
+    }
+    // A copy, since appending may move the lists of tags.
+    tags.assign(nodes.revision_tags(index).begin(),
+                nodes.revision_tags(index).end());
+    if (!nodes.Has(revision.node)) {
+      counts.set_added(counts.added() + 1);
+    } else if (nodes.IsAt(revision, tags)) {
+      continue;
+    } else {
+      counts.set_replaced(counts.replaced() + 1);
+    }
+    nodes.Append(revision, tags);
+    if (revision.fingerprint == 0) continue;
+    ASSIGN_OR_RETURN(const std::string_view text, texts.Read(index));
+    if (text.empty()) {
+      return DataLoss("the store is damaged: the text of a post is missing");
+    }
+    draft.texts.push_back(draft.copied_texts.emplace_back(text));
+  }
+  return absl::OkStatus();
+}
+
+// Retires the edges that came after `target`, and adds those that went.
+void RestoreEdges(const storage::LogSizes& target, Draft& draft,
+                  Counts& counts) {
+  struct Lost {
+    double weight;
+    bool purged;
+  };
+  EdgeLog& log = draft.data.edges;
+  std::map<std::pair<uint32_t, uint32_t>, Lost> lost;  // By their ends.
+  for (uint64_t i = target.retired_edges(); i < log.retired.size(); ++i) {
+    if (log.retired[i] >= target.added_edges()) continue;
+    const Edge& edge = log.added[log.retired[i]];
+    lost[{edge.a, edge.b}] = {edge.weight,
+                              i < draft.state.record.purged_edges()};
+  }
+
+  EdgeList restored;
+  log.ForEach([&](const Edge& edge, uint64_t index) {
+    if (index < target.added_edges()) return;
+    const auto old = lost.extract({edge.a, edge.b});
+    if (old.empty()) {
+      log.retired.Append(index);
+      counts.set_removed(counts.removed() + 1);
+    } else if (old.mapped().purged) {
+      counts.set_purged(counts.purged() + 1);
+    } else if (old.mapped().weight != edge.weight) {
+      log.retired.Append(index);
+      restored.push_back({edge.a, edge.b, old.mapped().weight});
+      counts.set_replaced(counts.replaced() + 1);
+    }
+  });
+  const NodeLog& nodes = draft.data.nodes;
+  for (const auto& [ends, old] : lost) {
+    if (old.purged || !nodes.Has(ends.first) || !nodes.Has(ends.second)) {
+      counts.set_purged(counts.purged() + 1);
+    } else {
+      restored.push_back({ends.first, ends.second, old.weight});
+      counts.set_added(counts.added() + 1);
+    }
+  }
+  log.added.Append(restored);
+}
+
+}  // namespace
+
+uint64_t Rollback::ContentFingerprint() const {
+  return Fingerprint(
+      {Fingerprint("rollback"), Fingerprint(clustering_id_), number_});
+}
+
+absl::StatusOr<VersionRecord> Rollback::FindTarget(const Draft& draft) const {
+  if (clustering_id_.empty()) return FindVersion(number_, draft);
+  ASSIGN_OR_RETURN(const ClusteringState* clustering,
+                   draft.state.FindClustering(clustering_id_));
+  ASSIGN_OR_RETURN(const storage::SnapshotRecord* snapshot,
+                   clustering->FindSnapshot(number_));
+  return VersionOf(*snapshot);
+}
+
+absl::Status Rollback::Apply(Draft& draft) const {
+  ASSIGN_OR_RETURN(VersionRecord target, FindTarget(draft));
+  storage::GraphRecord& graph = draft.state.record;
+  storage::RollbackCounts& counts = *draft.counts.mutable_rollback();
+  if (!target.has_retention()) {
+    // Format 1 did not record it. The oldest one on record is the nearest.
+    ASSIGN_OR_RETURN(const auto oldest, draft.store.OldestVersion());
+    target.set_retention(oldest ? oldest->retention() : graph.retention());
+    counts.set_retention_guessed(target.retention() != 0);
+  }
+
+  const NodeLog& nodes = draft.data.nodes;
+  const std::vector<uint32_t> wanted =
+      RevisionsAfter(nodes, target.logs().revisions());
+  RETURN_IF_ERROR(RestoreNodes(wanted, draft, *counts.mutable_nodes()));
+  // Before the oldest snapshot, it may be pruning that has erased a post.
+  if (const storage::SnapshotRecord* oldest = draft.state.OldestSnapshot();
+      counts.nodes().purged() > 0 && oldest != nullptr &&
+      target.logs().revisions() < oldest->logs().revisions()) {
+    return OutOfReach(target.version(), draft.state);
+  }
+  RestoreEdges(target.logs(), draft, *counts.mutable_edges());
+  std::vector<uint32_t> later;
+  nodes.ForEach([&](uint32_t node) {
+    if (wanted[node] == kNone) later.push_back(node);
+  });
+  draft.Remove(later);
+  counts.mutable_nodes()->set_removed(later.size());
+
+  graph.set_retention(target.retention());
+  counts.set_retention(target.retention());
+  counts.set_restored_version(target.version());
+  storage::RollbackRecord& record = *graph.add_rollbacks();
+  record.set_version(graph.version() + 1);
+  record.set_restored_version(target.version());
+  return absl::OkStatus();
+}
+
+}  // namespace himag
