@@ -41,7 +41,7 @@ enum class ResultTable : char {
   kLineages = 'i',     // Snapshot. Its ids and changes.
   kMergers = 'a',     // Retired id. The snapshot, and the id that it went into.
   kEssentials = 'e',  // Edges stored before it. An edge block.
-  kModel = 'm',       // Nothing. What the method left for the next refresh.
+  kModels = 'm',      // Snapshot. What the method left for the next refresh.
 };
 
 // A key, or the start of some.

@@ -53,7 +53,8 @@ void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
 
 void ResultStore::DeleteSnapshot(uint64_t number,
                                  Transaction& transaction) const {
-  for (const ResultTable table : {kSnapshots, kHierarchies, kLineages}) {
+  for (const ResultTable table :
+       {kSnapshots, kHierarchies, kLineages, kModels}) {
     transaction.Delete(root_ / table / number);
   }
 }
@@ -104,13 +105,18 @@ void ResultStore::DeleteEssentialEdges(Transaction& transaction) const {
   transaction.DeletePrefix(root_ / kEssentials);
 }
 
-absl::StatusOr<std::string> ResultStore::GetModel() const {
-  return database_->Get(root_ / kModel);
+absl::StatusOr<std::string> ResultStore::GetModel(uint64_t snapshot,
+                                                  bool newest) const {
+  absl::StatusOr<std::string> model =
+      database_->Get(root_ / kModels / snapshot);
+  if (!absl::IsNotFound(model.status())) return model;
+  return newest ? database_->Get(root_ / kModels) : std::string();
 }
 
-void ResultStore::PutModel(std::string_view model,
+void ResultStore::PutModel(uint64_t snapshot, std::string_view model,
                            Transaction& transaction) const {
-  transaction.Put(root_ / kModel, model);
+  transaction.Delete(root_ / kModels);  // The key of format 1.
+  if (!model.empty()) transaction.Put(root_ / kModels / snapshot, model);
 }
 
 }  // namespace himag::storage

@@ -46,8 +46,11 @@ class ResultStore {
                                 int threads, Transaction& transaction) const;
   void DeleteEssentialEdges(Transaction& transaction) const;
 
-  absl::StatusOr<std::string> GetModel() const;
-  void PutModel(std::string_view model, Transaction& transaction) const;
+  // What the method left with a snapshot that `has_model`. Format 1 kept only
+  // the model of the `newest` snapshot, so that of another may be empty.
+  absl::StatusOr<std::string> GetModel(uint64_t snapshot, bool newest) const;
+  void PutModel(uint64_t snapshot, std::string_view model,
+                Transaction& transaction) const;
 
  private:
   const Database* database_;

@@ -193,7 +193,8 @@ class Rollback final : public Command {
   absl::Status Check(const Session& /*unused*/) const override {
     if (version_.has_value() == target_.snapshot.has_value()) {
       return InvalidArgument(
-          "give either --version or --snapshot; `himag snapshots` lists both");
+          "give either --version or --snapshot; `himag graphs` shows the "
+          "version, and `himag snapshots` lists the snapshots");
     }
     if (version_ && target_.clustering) {
       return InvalidArgument("--clustering goes with --snapshot");

@@ -109,4 +109,13 @@ bool GraphState::IsUndone(uint64_t version) const {
   return version > newest;
 }
 
+const storage::SnapshotRecord* GraphState::SnapshotToContinue(
+    const ClusteringState& clustering) const {
+  const std::vector<storage::SnapshotRecord>& snapshots = clustering.snapshots;
+  for (size_t i = snapshots.size(); i-- > 0;) {
+    if (!IsUndone(snapshots[i].graph_version())) return &snapshots[i];
+  }
+  return snapshots.empty() ? nullptr : &snapshots.back();
+}
+
 }  // namespace himag

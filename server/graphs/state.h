@@ -67,6 +67,10 @@ struct GraphState {
 
   // Whether a rollback has undone the change that made `version`.
   bool IsUndone(uint64_t version) const;
+  // The snapshot whose ids and model the next one inherits: the newest that is
+  // not undone or, if all are, the newest. Null if the clustering has none.
+  const storage::SnapshotRecord* SnapshotToContinue(
+      const ClusteringState& clustering) const;
 };
 
 // Large, and loaded when it is needed.

@@ -41,7 +41,8 @@ absl::Status VerifyResults(const storage::GraphStore& store,
   }
   // What the next refresh would start from. That of an earlier epoch is unused.
   const storage::SnapshotRecord& last = clustering.snapshots.back();
-  if (last.has_model()) RETURN_IF_ERROR(results.GetModel().status());
+  if (last.has_model())
+    RETURN_IF_ERROR(results.GetModel(last.number(), /*newest=*/true).status());
   if (!last.has_essential_edges() ||
       (last.has_links() && last.links().epoch() != state.links.epoch())) {
     return absl::OkStatus();

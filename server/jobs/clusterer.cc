@@ -269,12 +269,15 @@ absl::StatusOr<Hierarchy> Clusterer::RunOnPlainGraph(const Method& method) {
   ASSIGN_OR_RETURN(const EdgeList edges, PlainEdges());
 
   std::string model;
-  if (!input_.rebuild && previous_ != nullptr && previous_->has_model() &&
-      previous_->similarity_version() == graph_.similarity_version() &&
-      previous_->recipe().method() == method.name() &&
-      ParametersOf(previous_->recipe()) == parameters) {
-    ASSIGN_OR_RETURN(model, results_.GetModel());
-    work_.set_incremental(true);
+  if (const storage::SnapshotRecord* source =
+          input_.pinned.state->SnapshotToContinue(input_.clustering);
+      !input_.rebuild && source != nullptr && source->has_model() &&
+      source->similarity_version() == graph_.similarity_version() &&
+      source->recipe().method() == method.name() &&
+      ParametersOf(source->recipe()) == parameters) {
+    ASSIGN_OR_RETURN(model,
+                     results_.GetModel(source->number(), source == previous_));
+    work_.set_incremental(!model.empty());
   }
   const std::vector<uint32_t> twins(nodes_.size(), 1);
   const bool weighted =
@@ -283,8 +286,7 @@ absl::StatusOr<Hierarchy> Clusterer::RunOnPlainGraph(const Method& method) {
                    method.Run({{twins, edges}, weighted, input_.sorted, model},
                               parameters, context_));
   snapshot_.set_has_model(!output.model.empty());
-  if (!work_.incremental() || output.model != model)
-    results_.PutModel(output.model, transaction_);
+  results_.PutModel(snapshot_.number(), output.model, transaction_);
   return std::move(output.hierarchy);
 }
 

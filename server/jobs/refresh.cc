@@ -1,7 +1,5 @@
 #include "server/jobs/refresh.h"
 
-#include <ranges>
-
 #include "engine/clusters/lineage.h"
 #include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
@@ -62,16 +60,6 @@ uint64_t CountChangedBirths(const SnapshotView& before,
   return changed;
 }
 
-// The snapshot whose ids the next one inherits: the newest that no rollback has
-// undone or, if all are undone, the newest. The clustering has snapshots.
-const storage::SnapshotRecord& SourceOfIds(const GraphState& state,
-                                           const ClusteringState& clustering) {
-  for (const auto& snapshot : std::views::reverse(clustering.snapshots)) {
-    if (!state.IsUndone(snapshot.graph_version())) return snapshot;
-  }
-  return clustering.snapshots.back();
-}
-
 // Traces ids from `source`, a snapshot before the `newest`, as if those after
 // it had not been. The ids that they gave out stay used.
 Lineage TraceAfterRollback(const SnapshotView& source,
@@ -105,7 +93,7 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                      graph.View(clustering, clustering.snapshots.back()));
     ASSIGN_OR_RETURN(
         source_of_ids,
-        graph.View(clustering, SourceOfIds(*pinned.state, clustering)));
+        graph.View(clustering, *pinned.state->SnapshotToContinue(clustering)));
   }
   const NodeLog& nodes = pinned.data->nodes;
   const std::vector<uint32_t> sorted = workspace.id_order.Sort(nodes);
