@@ -9,7 +9,6 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
-#include <optional>
 #include <shared_mutex>
 #include <string>
 #include <string_view>
@@ -70,12 +69,6 @@ struct DatabaseOptions {
   bool drop_torn_write = false;
 };
 
-// The end of the write-ahead log, where a power cut has left part of a write.
-struct TornWrite {
-  std::string description;  // Its file, size and time, for people.
-  std::string first_key;    // Empty if that is lost too.
-};
-
 struct StoreStatistics {
   uint64_t table_bytes = 0;
   uint64_t memtable_bytes = 0;
@@ -112,10 +105,8 @@ class Database {
 
   ~Database();
 
-  // What Open() has dropped, as DatabaseOptions::drop_torn_write allowed.
-  const std::optional<TornWrite>& dropped_write() const {
-    return dropped_write_;
-  }
+  // Describes the torn write that Open() has dropped. Empty if there was none.
+  const std::string& dropped_write() const { return dropped_write_; }
 
   // NOT_FOUND if there is no such key.
   absl::StatusOr<std::string> Get(std::string_view key) const;
@@ -146,6 +137,7 @@ class Database {
 
   // OK if the store takes writes. After a failed write, it first reopens the
   // store if the disk works again. Write() calls this too.
+  // Called often, it also notices a disk that something else fills.
   absl::Status Recover();
   // What keeps the store from taking writes, if anything. It never waits.
   absl::Status fault() const;
@@ -184,7 +176,7 @@ class Database {
   const uint64_t memory_bytes_ = 0;
   // A locked descriptor. Unlike RocksDB's lock, it outlasts Reopen().
   int folder_ = -1;
-  std::optional<TornWrite> dropped_write_;
+  std::string dropped_write_;
 
   // Locks are taken in this order.
   std::mutex write_mutex_;
