@@ -2,7 +2,9 @@
 
 #include "absl/strings/ascii.h"
 #include "server/base/log.h"
+#include "server/base/memory_budget.h"
 #include "server/base/ticker.h"
+#include "server/graphs/caches.h"
 #include "util/status.h"
 
 namespace himag {
@@ -30,22 +32,57 @@ void LogChange(const absl::Status& now, absl::Status& before,
   Log(Severity::kError, broken, {{"error", MessageOf(now)}});
 }
 
+// The program itself needs much of this. A lower --memory-budget limits only
+// the algorithms.
+constexpr uint64_t kLeastBudget = uint64_t{256} << 20;
+
+uint64_t WholeBudget(const Limits& limits) {
+  return std::max(limits.memory_budget,
+                  std::min(kLeastBudget, AvailableMemory() / 4 * 3));
+}
+
+// RocksDB's part of the budget.
+uint64_t StoreBytes(const Limits& limits) {
+  return std::min(WholeBudget(limits) / 8,
+                  storage::DatabaseOptions().memory_bytes);
+}
+
+// For how long a graph may be idle before it leaves memory.
+std::chrono::seconds IdleTimeout(const ServiceOptions& options) {
+  constexpr std::chrono::seconds kWhenShort(5);
+  return ResidentMemory() > options.limits.memory_budget
+             ? std::min(kWhenShort, options.idle_timeout)
+             : options.idle_timeout;
+}
+
 }  // namespace
 
 Backend::Backend(ServiceOptions options)
     : options_(std::move(options)),
       gate_(options_.tokens_file),
       streams_(options_.limits),
-      memory_(options_.limits.memory_budget) {}
+      memory_(std::make_unique<MemoryBudget>(MemoryBudget::Options{
+          .budget = WholeBudget(limits()),
+          .work_budget = limits().memory_budget,
+          .ceiling = std::max(MemoryCeiling(), WholeBudget(limits())),
+          .measure_resident = ResidentMemory,
+          .drop_cache = [this] { return DropOneCache(catalog()); }})) {
+  memory_->AddCached(static_cast<int64_t>(StoreBytes(limits())));
+}
+
+Backend::~Backend() = default;
 
 absl::StatusOr<std::unique_ptr<Backend>> Backend::Open(
     const ServiceOptions& options) {
   std::unique_ptr<Backend> backend(new Backend(options));
   RETURN_IF_ERROR(backend->gate_.Reload());
-  ASSIGN_OR_RETURN(backend->database_,
-                   storage::Database::Open({options.data_dir}));
-  ASSIGN_OR_RETURN(backend->catalog_, Catalog::Open(*backend->database_));
-  backend->jobs_.emplace(backend->options_, backend->memory_,
+  ASSIGN_OR_RETURN(
+      backend->database_,
+      storage::Database::Open({.path = options.data_dir,
+                               .memory_bytes = StoreBytes(options.limits)}));
+  ASSIGN_OR_RETURN(backend->catalog_,
+                   Catalog::Open(*backend->database_, backend->memory()));
+  backend->jobs_.emplace(backend->options_, backend->memory(),
                          [&metrics = backend->metrics_](
                              const HostedGraph& graph, const JobRecord& job) {
                            metrics.RecordJob(job);
@@ -73,25 +110,13 @@ absl::Status Backend::StartUpkeep() {
         LogChange(database_->fault(), store, "the store takes no writes",
                   "the store takes writes again");
         if (database_->Recover().ok()) jobs().SaveEnds();
-        UnloadIdleGraphs();
+        UnloadIdleGraphs(catalog(), IdleTimeout(options_));
       }));
   // A store that is written little would otherwise keep erased posts for
   // months.
   upkeep_.push_back(Every(std::chrono::hours(24),
                           [this] { database_->Flush().IgnoreError(); }));
   return absl::OkStatus();
-}
-
-void Backend::UnloadIdleGraphs() {
-  constexpr std::chrono::seconds kWhenShort(5);
-  const bool short_of_memory = ResidentMemory() > limits().memory_budget;
-  const std::chrono::seconds idle =
-      short_of_memory ? std::min(kWhenShort, options_.idle_timeout)
-                      : options_.idle_timeout;
-  for (const auto& graph : catalog().List()) {
-    if (!graph->UnloadIfIdle(idle)) continue;
-    Log(Severity::kInfo, "graph unloaded", {{"graph", graph->id()}});
-  }
 }
 
 void Backend::StopJobs() {

@@ -25,13 +25,14 @@ class Backend {
  public:
   static absl::StatusOr<std::unique_ptr<Backend>> Open(
       const ServiceOptions& options);
+  ~Backend();
 
   const ServiceOptions& options() const { return options_; }
   const Limits& limits() const { return options_.limits; }
   Metrics& metrics() { return metrics_; }
   const Gate& gate() const { return gate_; }
   Streams& streams() { return streams_; }
-  MemoryBudget& memory() { return memory_; }
+  MemoryBudget& memory() { return *memory_; }
   storage::Database& database() { return *database_; }
   Catalog& catalog() { return *catalog_; }
   JobQueue& jobs() { return *jobs_; }
@@ -43,13 +44,12 @@ class Backend {
   explicit Backend(ServiceOptions options);
 
   absl::Status StartUpkeep();
-  void UnloadIdleGraphs();
 
   const ServiceOptions options_;
   Metrics metrics_;
   Gate gate_;
   Streams streams_;
-  MemoryBudget memory_;
+  const std::unique_ptr<MemoryBudget> memory_;
   std::unique_ptr<storage::Database> database_;
   std::unique_ptr<Catalog> catalog_;
   std::optional<JobQueue> jobs_;

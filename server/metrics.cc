@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "server/backend.h"
+#include "server/base/memory_budget.h"
 
 namespace himag {
 namespace {
@@ -117,6 +118,17 @@ void DescribeGraph(const GraphState& state, Scrape& scrape) {
 void DescribeGraphs(Backend& backend, Scrape& scrape) {
   std::vector<std::shared_ptr<HostedGraph>> graphs = backend.catalog().List();
   scrape.Add("himag_graphs", "Graphs in the store.", graphs.size());
+  const auto is_failing = [&](const std::shared_ptr<HostedGraph>& graph) {
+    constexpr uint32_t kFailures = 3;
+    const std::shared_ptr<const GraphState> state = graph->state();
+    return std::ranges::any_of(state->clusterings, [&](const auto& clustering) {
+      return backend.jobs().FailuresInARow(*graph, clustering.first) >=
+             kFailures;
+    });
+  };
+  scrape.Add("himag_graphs_failing",
+             "Graphs with a clustering whose last three refreshes failed.",
+             std::ranges::count_if(graphs, is_failing));
   scrape.Add("himag_graphs_loaded", "Graphs whose data is in memory.",
              std::ranges::count_if(graphs, &HostedGraph::loaded));
   // The oldest, so that a new graph ends no series.
@@ -156,10 +168,20 @@ void DescribeLoad(Backend& backend, Scrape& scrape) {
   scrape.Add("himag_jobs_running", "Jobs that are running.", jobs.running);
   scrape.Add("himag_streams", "Streaming calls in progress.",
              backend.streams().size());
-  scrape.Add("himag_memory_budget_bytes", "The memory that jobs may share.",
+  const MemoryBudget::Usage memory = backend.memory().usage();
+  scrape.Add("himag_memory_budget_bytes", "The memory that the server may use.",
              backend.limits().memory_budget);
-  scrape.Add("himag_memory_claimed_bytes", "What jobs have claimed of it.",
-             backend.memory().held());
+  scrape.Add("himag_memory_used_bytes", "What is claimed, cached or resident.",
+             memory.used);
+  scrape.Add("himag_memory_claimed_bytes",
+             "What the algorithms of jobs and calls have claimed.",
+             memory.work);
+  scrape.Add("himag_memory_cached_bytes",
+             "What loaded graphs and RocksDB are counted as.", memory.cached);
+  scrape.Add("himag_memory_waiting_claims",
+             "Jobs and calls that wait for memory.", memory.waiting_claims);
+  scrape.Add("himag_memory_refusals_total",
+             "Times that a job or a call was denied memory.", memory.refusals);
   scrape.Add("process_resident_memory_bytes", "Resident memory.",
              ResidentMemory());
   scrape.Add("process_cpu_seconds_total", "User and system processor time.",

@@ -216,13 +216,6 @@ absl::StatusOr<std::vector<LinkRecord>> GraphStore::LoadLinkRecords(
   return records;
 }
 
-absl::Status GraphStore::ReadLinkEdges(const LinkState& state,
-                                       uint32_t group_limit,
-                                       EdgeList& edges) const {
-  return ReadEdges(*database_, Table(kLinkEdges), state.stored_edges(),
-                   group_limit, edges);
-}
-
 void GraphStore::AppendLinkStep(const LinkRecord& record,
                                 std::span<const Edge> new_edges, int threads,
                                 LinkState& state,

@@ -84,8 +84,6 @@ class GraphStore {
   absl::StatusOr<LinkState> GetLinkState() const;
   absl::StatusOr<std::vector<LinkRecord>> LoadLinkRecords(
       const LinkState& state, const LogSizes& sizes) const;
-  absl::Status ReadLinkEdges(const LinkState& state, uint32_t group_limit,
-                             EdgeList& edges) const;
   // Stores a step with its `new_edges`, then `state`, whose counts it raises.
   // The first step of an epoch drops those of the one before.
   void AppendLinkStep(const LinkRecord& record, std::span<const Edge> new_edges,

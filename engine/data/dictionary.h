@@ -19,6 +19,7 @@ namespace himag {
 class Dictionary {
  public:
   uint32_t size() const { return strings_.size(); }
+  size_t text_size() const { return strings_.total_size(); }  // Of them all.
 
   std::string_view operator[](uint32_t number) const {
     return {strings_[number].data(), strings_[number].size()};

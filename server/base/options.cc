@@ -13,6 +13,12 @@
 
 #include "absl/strings/str_split.h"
 
+// Null in the programs that do not link jemalloc.
+// NOLINTNEXTLINE(readability-identifier-naming): jemalloc names it.
+extern "C" [[gnu::weak]] int mallctl(const char* name, void* old_value,
+                                     size_t* old_size, void* new_value,
+                                     size_t new_size);
+
 namespace himag {
 namespace {
 
@@ -38,6 +44,30 @@ std::vector<std::filesystem::path> ControlGroups(std::string_view controller) {
   return folders;
 }
 
+// The memory of the machine, or the limit of a control group if that is less.
+uint64_t ResidentLimit() {
+  uint64_t bytes =
+      static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  for (const auto& group : ControlGroups("memory")) {
+    for (const char* file : {"memory.max", "memory.limit_in_bytes"}) {
+      if (uint64_t limit = 0; std::ifstream(group / file) >> limit)
+        bytes = std::min(bytes, limit);
+    }
+  }
+  return bytes;
+}
+
+// Stacks and pages that are never touched count against this limit too, so only
+// a part of it can become resident.
+uint64_t AddressSpaceLimit() {
+  uint64_t bytes = RLIM_INFINITY;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+      bytes = std::min<uint64_t>(bytes, limit.rlim_cur);
+  }
+  return bytes;
+}
+
 }  // namespace
 
 int AvailableCores() {
@@ -60,20 +90,17 @@ int AvailableCores() {
 }
 
 uint64_t AvailableMemory() {
-  uint64_t bytes =
-      static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  for (const auto& group : ControlGroups("memory")) {
-    for (const char* file : {"memory.max", "memory.limit_in_bytes"}) {
-      if (uint64_t limit = 0; std::ifstream(group / file) >> limit)
-        bytes = std::min(bytes, limit);
-    }
-  }
-  // These count address space, of which stacks and arenas take much.
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
-      bytes = std::min<uint64_t>(bytes, limit.rlim_cur / 2);
-  }
-  return bytes;
+  return std::min(ResidentLimit(), AddressSpaceLimit() / 2);
+}
+
+uint64_t MemoryCeiling() {
+  return std::min(ResidentLimit() / 16 * 15, AddressSpaceLimit() / 8 * 5);
+}
+
+void ReturnFreeMemory() {
+  // 4096 stands for all arenas.
+  if (mallctl != nullptr)
+    mallctl("arena.4096.purge", nullptr, nullptr, nullptr, 0);
 }
 
 uint64_t ResidentMemory() {

@@ -14,12 +14,16 @@ namespace himag {
 // How many cores, and bytes of memory, this process may use.
 int AvailableCores();
 uint64_t AvailableMemory();
+// The resident memory beyond which it risks being killed.
+uint64_t MemoryCeiling();
 // How many bytes it has in memory now.
 uint64_t ResidentMemory();
+// Gives the pages that the allocator keeps for reuse back to the system.
+void ReturnFreeMemory();
 
 struct Limits {
   int max_message_bytes = 16 << 20;
-  // Storing a batch takes several times its size, outside the memory budget.
+  // Storing a batch takes several times its size of the memory budget.
   uint64_t max_batch_bytes =
       std::min(uint64_t{1} << 30, AvailableMemory() / 16);
   size_t max_id_bytes = 1024;  // Also for authors, tags and request ids.
@@ -28,7 +32,7 @@ struct Limits {
   uint64_t max_edges = 1'000'000'000;    // Of one graph, after grouping twins.
   size_t max_queued_jobs = 1000;
   int max_page_size = 10'000;
-  uint64_t memory_budget = AvailableMemory() / 4 * 3;  // Of all jobs, in bytes.
+  uint64_t memory_budget = AvailableMemory() / 4 * 3;  // In bytes.
   size_t max_streams = 256;
   std::chrono::seconds stream_timeout{120};  // See Streams::Stream.
   size_t max_metric_graphs = 100;  // Graphs with metrics of their own.

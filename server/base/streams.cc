@@ -53,6 +53,24 @@ absl::Status Streams::Stream::Await(absl::FunctionRef<uint64_t()> move) {
 }
 
 absl::Status Streams::Stream::Hold(uint64_t bytes) {
+  // The batch, the transaction while it grows, RocksDB's copy, and the graph's.
+  constexpr uint64_t kCopies = 5;
+  RETURN_IF_ERROR(CountBatchBytes(bytes));
+  return memory_.Add("the upload", kCopies * bytes);
+}
+
+absl::Status Streams::Stream::PrepareToSend(uint64_t bytes) {
+  // The message as objects, which are larger than its bytes, and gRPC's copy.
+  constexpr uint64_t kCopies = 4;
+  // Messages such as a job's progress must get through when memory is short.
+  constexpr uint64_t kLeastClaimed = 64 << 10;
+  if (bytes < kLeastClaimed) return absl::OkStatus();
+  // Rounded, so that the first message of a stream claims for all.
+  return memory_.GrowTo("the reply",
+                        kCopies * (bytes / kLeastClaimed + 1) * kLeastClaimed);
+}
+
+absl::Status Streams::Stream::CountBatchBytes(uint64_t bytes) {
   const uint64_t limit = streams_.limits_.max_batch_bytes;
   const std::lock_guard lock(streams_.mutex_);
   held_ += bytes;

@@ -14,6 +14,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "server/base/options.h"
+#include "server/base/reservation.h"
 
 namespace himag {
 
@@ -40,12 +41,19 @@ class Streams {
     absl::Status Await(absl::FunctionRef<uint64_t()> move);
 
     // Accounts for `bytes` more of a batch, which is held until the call ends.
+    // It may wait for the memory budget.
     absl::Status Hold(uint64_t bytes);
+
+    // Claims the memory that a message of `bytes` takes while it is sent.
+    absl::Status PrepareToSend(uint64_t bytes);
 
    private:
     friend class Streams;
 
+    absl::Status CountBatchBytes(uint64_t bytes);
+
     Streams& streams_;
+    Reservation memory_;
     const std::function<void(const absl::Status&)> abort_;
     // The rest is guarded by the mutex of streams_.
     absl::Status status_;

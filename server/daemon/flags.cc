@@ -157,7 +157,8 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
   count("--max-queued-jobs", limits.max_queued_jobs, "Of all graphs");
   count("--max-page-size", limits.max_page_size,
         "Items in a page, or ids in a lookup");
-  size("--memory-budget", limits.memory_budget, "For all jobs, such as 8GiB");
+  size("--memory-budget", limits.memory_budget,
+       "For graphs, jobs and calls, such as 8GiB");
   count("--max-streams", limits.max_streams, "Streaming calls at once");
   AddTime(app, "--stream-timeout", limits.stream_timeout,
           "For which a client may keep a stream waiting");

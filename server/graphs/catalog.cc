@@ -5,11 +5,11 @@
 namespace himag {
 
 absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(
-    storage::Database& database) {
-  std::unique_ptr<Catalog> catalog(new Catalog(database));
+    storage::Database& database, MemoryBudget& memory) {
+  std::unique_ptr<Catalog> catalog(new Catalog(database, memory));
   ASSIGN_OR_RETURN(const auto records, storage::ListGraphs(database));
   for (const storage::GraphRecord& record : records) {
-    auto graph = HostedGraph::Open(database, record);
+    auto graph = HostedGraph::Open(database, memory, record);
     RETURN_IF_ERROR(Annotate(graph.status(), "graph " + Quoted(record.id())));
     catalog->graphs_.emplace(record.id(), *std::move(graph));
   }
@@ -18,7 +18,7 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
     storage::GraphRecord record, const SimilaritySettings& similarity) {
-  const std::lock_guard writing(write_mutex_);
+  ASSIGN_OR_RETURN(const TaskMutex::Guard creating, create_mutex_.Lock());
   if (Find(record.id()).ok())
     return AlreadyExists("graph {} exists already", Quoted(record.id()));
 
@@ -43,11 +43,18 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
   storage::GraphStore::PutGraph(record, transaction);
   store.PutSimilarity(record.similarity_version(), similarity, transaction);
   store.PutClustering(clustering, transaction);
-  RETURN_IF_ERROR(database_.Write(transaction));
 
-  ASSIGN_OR_RETURN(auto graph, HostedGraph::Open(database_, std::move(record)));
+  // All is allocated before the write, so that nothing can fail after it.
+  GraphState state;
+  state.record = std::move(record);
+  state.similarity = std::make_shared<SimilaritySettings>(similarity);
+  state.clusterings[clustering.id()].record = clustering;
+  auto graph =
+      std::make_shared<HostedGraph>(database_, memory_, std::move(state));
+  decltype(graphs_) entry = {{graph->id(), graph}};
+  RETURN_IF_ERROR(database_.Write(transaction));
   const std::lock_guard lock(mutex_);
-  graphs_.emplace(graph->id(), graph);
+  graphs_.merge(entry);
   return graph;
 }
 
@@ -69,7 +76,6 @@ std::vector<std::shared_ptr<HostedGraph>> Catalog::List() const {
 }
 
 absl::Status Catalog::Delete(HostedGraph& graph) {
-  const std::lock_guard writing(write_mutex_);
   RETURN_IF_ERROR(graph.Delete());
   const std::lock_guard lock(mutex_);
   graphs_.erase(graph.id());

@@ -18,10 +18,10 @@ namespace himag {
 // Thread-safe.
 class Catalog {
  public:
-  // Reads only small records. `database` must outlive the catalog and its
-  // graphs.
+  // Reads only small records. `database` and `memory` must outlive the catalog
+  // and its graphs.
   static absl::StatusOr<std::unique_ptr<Catalog>> Open(
-      storage::Database& database);
+      storage::Database& database, MemoryBudget& memory);
 
   // `record` has the graph's id, kind and settings. It gets a default
   // clustering.
@@ -32,10 +32,12 @@ class Catalog {
   absl::Status Delete(HostedGraph& graph);
 
  private:
-  explicit Catalog(storage::Database& database) : database_(database) {}
+  Catalog(storage::Database& database, MemoryBudget& memory)
+      : database_(database), memory_(memory) {}
 
   storage::Database& database_;
-  std::mutex write_mutex_;  // Held while a graph is created or deleted.
+  MemoryBudget& memory_;
+  TaskMutex create_mutex_;  // Held while a graph is created.
   mutable std::mutex mutex_;
   std::map<std::string, std::shared_ptr<HostedGraph>, std::less<>> graphs_;
 };

@@ -3,6 +3,7 @@
 #include "engine/clusters/cohesion.h"
 #include "engine/clusters/tag_weights.h"
 #include "engine/similarity/plain_graph.h"
+#include "server/graphs/footprint.h"
 #include "util/status.h"
 
 namespace himag {
@@ -18,9 +19,18 @@ absl::Status CheckRoom(uint64_t edges, const Context& context) {
                              edges * kBytesPerEdge);
 }
 
+absl::StatusOr<Reservation> ReserveForNodes(uint64_t nodes) {
+  Reservation memory;
+  RETURN_IF_ERROR(
+      memory.Add(fmt::format("work on {} nodes", nodes), NodeWorkBytes(nodes)));
+  return memory;
+}
+
 }  // namespace
 
 absl::StatusOr<Study> Study::OfNewest(HostedGraph& graph) {
+  ASSIGN_OR_RETURN(Reservation memory,
+                   ReserveForNodes(graph.state()->record.node_count()));
   ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
   SimilaritySettings settings = *pinned.state->similarity;
   // The weights that a refresh would fix now.
@@ -28,22 +38,24 @@ absl::StatusOr<Study> Study::OfNewest(HostedGraph& graph) {
     ComputeTagWeights(pinned.data->nodes, settings);
   }
   return Study(pinned, pinned.data->nodes, pinned.state->record.logs(),
-               std::move(settings));
+               std::move(settings), std::move(memory));
 }
 
 absl::StatusOr<Study> Study::OfSnapshot(HostedGraph& graph,
                                         const SnapshotView& view) {
+  ASSIGN_OR_RETURN(Reservation memory, ReserveForNodes(view.nodes().size()));
   ASSIGN_OR_RETURN(PinnedGraph pinned, graph.Pin());
   ASSIGN_OR_RETURN(
       SimilaritySettings settings,
       graph.store().GetSimilarity(view.record().similarity_version()));
   return Study(std::move(pinned), view.nodes(), view.record().logs(),
-               std::move(settings));
+               std::move(settings), std::move(memory));
 }
 
 Study::Study(PinnedGraph pinned, NodeLog nodes, storage::LogSizes logs,
-             SimilaritySettings settings)
-    : pinned_(std::move(pinned)),
+             SimilaritySettings settings, Reservation memory)
+    : memory_(std::move(memory)),
+      pinned_(std::move(pinned)),
       nodes_(std::move(nodes)),
       logs_(std::move(logs)),
       similarity_(std::move(settings), nodes_.tags()),
@@ -73,6 +85,9 @@ absl::StatusOr<std::span<const Edge>> Study::Edges(const Context& context) {
 }
 
 absl::StatusOr<EdgeList> Study::Link(const Context& context) const {
+  Reservation memory;
+  RETURN_IF_ERROR(
+      memory.Add("linking posts", LinkerBytes(BytesOf(*pinned_.data))));
   Linker linker(similarity_.settings(), nodes_);
   const auto none_stored = [](EdgeList&) { return absl::OkStatus(); };
   ASSIGN_OR_RETURN(const LinkStep step,

@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/hierarchy.h"
+#include "server/base/reservation.h"
 #include "server/graphs/hosted_graph.h"
 
 namespace himag {
@@ -38,12 +39,13 @@ class Study {
 
  private:
   Study(PinnedGraph pinned, NodeLog nodes, storage::LogSizes logs,
-        SimilaritySettings settings);
+        SimilaritySettings settings, Reservation memory);
 
   bool has_links() const;
   absl::StatusOr<EdgeList> Link(const Context& context) const;
   absl::StatusOr<EdgeList> GivenEdges(const Context& context) const;
 
+  Reservation memory_;  // For the nodes. The context claims for the edges.
   PinnedGraph pinned_;  // The newest version, of which this is a prefix.
   NodeLog nodes_;
   storage::LogSizes logs_;

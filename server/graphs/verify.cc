@@ -1,6 +1,11 @@
 #include "server/graphs/verify.h"
 
+#include <algorithm>
+
 #include "server/base/names.h"
+#include "server/base/reservation.h"
+#include "server/graphs/footprint.h"
+#include "server/graphs/link_edges.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -11,7 +16,8 @@ namespace {
 // Returns how many groups of twins the links have.
 absl::StatusOr<uint32_t> VerifyLinks(const storage::GraphStore& store,
                                      const GraphState& state,
-                                     const NodeLog& nodes) {
+                                     const NodeLog& nodes,
+                                     const Context& context) {
   if (state.links.epoch() == 0) return 0;
   ASSIGN_OR_RETURN(SimilaritySettings settings,
                    store.GetSimilarity(state.links.similarity_version()));
@@ -19,8 +25,9 @@ absl::StatusOr<uint32_t> VerifyLinks(const storage::GraphStore& store,
                    store.LoadLinkRecords(state.links, state.record.logs()));
   const uint32_t groups =
       Linker(std::move(settings), nodes, steps).groups().size();
-  EdgeList edges;
-  RETURN_IF_ERROR(store.ReadLinkEdges(state.links, groups, edges));
+  RETURN_IF_ERROR(LinkEdges(store).ForEachBlock(
+      state.links.stored_edges(), groups,
+      [&](std::span<const Edge>) { return context.Progress("verifying", 0); }));
   return groups;
 }
 
@@ -62,7 +69,8 @@ absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
     if (text.empty() && nodes.revision(revision).fingerprint != 0)
       return DataLoss("the store is damaged: the text of a post is missing");
   }
-  ASSIGN_OR_RETURN(const uint32_t groups, VerifyLinks(store, state, nodes));
+  ASSIGN_OR_RETURN(const uint32_t groups,
+                   VerifyLinks(store, state, nodes, context));
   for (const auto& [id, clustering] : state.clusterings) {
     RETURN_IF_ERROR(VerifyResults(store, state, clustering, groups, context));
   }
@@ -72,12 +80,27 @@ absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
   return store.ListJobs().status();
 }
 
+// The most that Verify() holds at once.
+uint64_t BytesToVerify(const HostedGraph& graph, const GraphState& state) {
+  uint64_t largest = GroupBytes(graph.data_bytes());
+  for (const auto& [id, clustering] : state.clusterings) {
+    for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
+      largest = std::max({largest, ViewBytes(snapshot),
+                          snapshot.essential_edges() * sizeof(Edge)});
+    }
+  }
+  return graph.data_bytes() + largest;
+}
+
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<const GraphState>> VerifyGraph(
     HostedGraph& graph, const Context& context) {
   RETURN_IF_ERROR(context.Progress("verifying", 0));
   std::shared_ptr<const GraphState> state = graph.state();
+  Reservation memory;
+  RETURN_IF_ERROR(memory.Add("verifying graph " + Quoted(graph.id()),
+                             BytesToVerify(graph, *state)));
   if (Verify(graph.store(), *state, context).ok()) return state;
   // A write may have come between the reads, so hold writes off.
   state = nullptr;
@@ -85,7 +108,8 @@ absl::StatusOr<std::shared_ptr<const GraphState>> VerifyGraph(
     state = graph.state();
     return Verify(graph.store(), *state, context);
   });
-  if (state == nullptr || status.ok()) return state;
+  if (status.ok() || (state == nullptr && absl::IsNotFound(status)))
+    return state;
   return Annotate(status, "graph " + Quoted(graph.id()));
 }
 

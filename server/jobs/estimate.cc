@@ -6,6 +6,8 @@
 #include "engine/himag/himag.h"
 #include "engine/himag/reduction.h"
 #include "engine/similarity/linker.h"
+#include "server/base/reservation.h"
+#include "server/graphs/footprint.h"
 #include "util/status.h"
 
 namespace himag {
@@ -21,6 +23,9 @@ absl::StatusOr<LinkEstimate> EstimateEdges(const PinnedGraph& pinned,
                                            const Context& context) {
   const GraphState& state = *pinned.state;
   if (state.record.kind() == GraphRecord::POSTS) {
+    Reservation memory;
+    RETURN_IF_ERROR(
+        memory.Add("the estimate", LinkerBytes(BytesOf(*pinned.data))));
     SimilaritySettings settings = *state.similarity;
     if (settings.tag_weights_pending)
       ComputeTagWeights(pinned.data->nodes, settings);

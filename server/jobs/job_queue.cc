@@ -8,7 +8,11 @@
 #include <set>
 #include <system_error>
 
+#include "absl/cleanup/cleanup.h"
 #include "server/base/log.h"
+#include "server/base/reservation.h"
+#include "server/base/task.h"
+#include "server/graphs/footprint.h"
 #include "server/jobs/refresh.h"
 #include "util/status.h"
 
@@ -43,6 +47,23 @@ bool SaveEnd(JobRecord record, HostedGraph& graph) {
     return absl::OkStatus();
   });
   return status.ok() || absl::IsNotFound(status);
+}
+
+// The numbers of a graph and its clustering, unless that has been deleted.
+std::optional<std::pair<uint64_t, uint64_t>> KeyOf(
+    const HostedGraph& graph, std::string_view clustering_id) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const auto found = state->clusterings.find(clustering_id);
+  if (found == state->clusterings.end()) return std::nullopt;
+  return std::pair(graph.number(), found->second.record.number());
+}
+
+// What a refresh claims at its start. The algorithms claim for the edges.
+uint64_t BytesBesidesEdges(const HostedGraph& graph) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const bool links = state->record.kind() == storage::GraphRecord::POSTS;
+  return NodeWorkBytes(state->record.node_count()) +
+         (links ? LinkerBytes(graph.data_bytes()) : 0);
 }
 
 }  // namespace
@@ -86,29 +107,40 @@ std::shared_ptr<JobQueue::Job> JobQueue::NextRunnable() const {
   return nullptr;
 }
 
-std::shared_ptr<JobQueue::Job> JobQueue::Enqueue(
-    const std::shared_ptr<HostedGraph>& graph, JobRecord record) {
-  record.set_state(JobRecord::QUEUED);
-  changed_.notify_all();
-  return jobs_.emplace_back(
-      std::make_shared<Job>(graph, JobStatus{std::move(record)}));
+void JobQueue::CountOutcome(const HostedGraph& graph, const JobRecord& job) {
+  const auto key = KeyOf(graph, job.clustering_id());
+  if (!key) return;
+  if (job.state() == JobRecord::FAILED) ++failures_[*key];
+  if (job.state() == JobRecord::SUCCEEDED) failures_.erase(*key);
+}
+
+uint32_t JobQueue::FailuresInARow(const HostedGraph& graph,
+                                  const std::string& clustering_id) const {
+  const auto key = KeyOf(graph, clustering_id);
+  const std::lock_guard lock(mutex_);
+  const auto found = key ? failures_.find(*key) : failures_.end();
+  return found == failures_.end() ? 0 : found->second;
 }
 
 absl::Status JobQueue::Resume(const std::shared_ptr<HostedGraph>& graph) {
-  ASSIGN_OR_RETURN(const auto records, graph->store().ListJobs());
+  ASSIGN_OR_RETURN(auto records, graph->store().ListJobs());
   const std::lock_guard lock(mutex_);
-  for (const JobRecord& record : records) {
-    if (!JobStatus{record}.ended()) Enqueue(graph, record);
+  for (JobRecord& record : records) {
+    CountOutcome(*graph, record);
+    if (JobStatus{record}.ended()) continue;
+    record.set_state(JobRecord::QUEUED);
+    jobs_.push_back(std::make_shared<Job>(graph, JobStatus{record}));
   }
+  changed_.notify_all();
   return absl::OkStatus();
 }
 
 absl::StatusOr<JobStatus> JobQueue::Start(
     const std::shared_ptr<HostedGraph>& graph, std::string_view clustering_id,
     bool rebuild, std::shared_ptr<Backfill> backfill) {
-  const std::lock_guard starting(start_mutex_);
+  ASSIGN_OR_RETURN(const TaskMutex::Guard turn, graph->job_mutex().Lock());
   std::unique_lock lock(mutex_);
-  size_t queued = 0;
+  size_t queued = starting_;
   for (const std::shared_ptr<Job>& job : jobs_) {
     if (job->claimed) continue;
     const JobRecord& record = job->status.record;
@@ -118,17 +150,27 @@ absl::StatusOr<JobStatus> JobQueue::Start(
     }
     ++queued;
   }
-  lock.unlock();
   if (queued >= options_.limits.max_queued_jobs) {
     return ResourceExhausted(
         "{} jobs are queued, which is the limit (--max-queued-jobs)", queued);
   }
+  ++starting_;
+  const absl::Cleanup started = [&] {
+    if (!lock.owns_lock()) lock.lock();
+    --starting_;
+  };
+  lock.unlock();
 
-  JobRecord record;
+  // Allocated first, so that a job that is stored is also queued.
+  std::list<std::shared_ptr<Job>> entry = {std::make_shared<Job>(graph)};
+  Job& job = *entry.front();
+  JobRecord& record = job.status.record;
+  record.set_state(JobRecord::QUEUED);
   record.set_clustering_id(std::string(clustering_id));
   record.set_rebuild(rebuild);
   record.set_backfill(backfill != nullptr);
   record.set_create_time(Now());
+  job.backfill = std::move(backfill);
   RETURN_IF_ERROR(graph->Update([&](Edit& edit) {
     record.set_number(edit.state.record.last_job_number() + 1);
     edit.state.record.set_last_job_number(record.number());
@@ -136,9 +178,9 @@ absl::StatusOr<JobStatus> JobQueue::Start(
     return edit.state.FindClustering(clustering_id).status();
   }));
   lock.lock();
-  const std::shared_ptr<Job> job = Enqueue(graph, std::move(record));
-  job->backfill = std::move(backfill);
-  return job->status;
+  jobs_.splice(jobs_.end(), entry);
+  changed_.notify_all();
+  return job.status;
 }
 
 std::shared_ptr<Backfill> JobQueue::FindBackfill(const HostedGraph& graph,
@@ -186,10 +228,16 @@ absl::StatusOr<std::vector<JobStatus>> JobQueue::List(
 
 absl::Status JobQueue::Cancel(const std::shared_ptr<HostedGraph>& graph,
                               uint64_t number) {
-  const std::lock_guard starting(start_mutex_);
-  std::unique_lock lock(mutex_);
-  const std::shared_ptr<Job> job = Find(*graph, number);
-  lock.unlock();
+  const auto find = [&] {
+    const std::lock_guard lock(mutex_);
+    return Find(*graph, number);
+  };
+  std::shared_ptr<Job> job = find();
+  TaskMutex::Guard turn;
+  if (job == nullptr) {  // It may be in the store, and about to be queued.
+    ASSIGN_OR_RETURN(turn, graph->job_mutex().Lock());
+    job = find();
+  }
   if (job != nullptr) {
     CancelJob(job);
     return absl::OkStatus();
@@ -289,24 +337,26 @@ absl::Status JobQueue::Attempt(Job& job, JobRecord& record) {
 
 absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
   const int64_t start_time = Now();
-  std::optional<MemoryBudget::Claim> claim(std::in_place, memory_);
   Context context = ContextOf(options_);
   // Priority is not enough: a query that finds every core taken waits for the
   // scheduler's next tick.
   if (query_load_.IsHeavy()) {
     context.threads = std::clamp(AvailableCores() - 1, 1, context.threads);
   }
-  context.observer = [&](std::string_view stage, double done) {
+  const auto report = [&](std::string_view stage, double done) {
     if (job.cancelled || stopping_) return Cancelled("the job was cancelled");
     const std::lock_guard lock(mutex_);
     job.status.stage = stage;
     job.status.progress = done;
     return absl::OkStatus();
   };
-  context.claim = [&](uint64_t bytes) {
-    return claim->Grow(
-        bytes, [&] { return context.Progress("waiting for memory", 0); });
+  Task task(Task::Kind::kJob, memory_,
+            [&](std::string_view stage) { return report(stage, 0); });
+  context.observer = [&](std::string_view stage, double done) {
+    RETURN_IF_ERROR(report(stage, done));
+    return memory_.CheckCeiling();
   };
+  context.claim = [&](uint64_t bytes) { return task.GrowWork(bytes); };
 
   JobRecord success = record;
   const auto finish = [&](uint64_t snapshot, const storage::WorkRecord& work,
@@ -318,15 +368,18 @@ absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
     edit.state.record.set_refresh_time(success.end_time());
     PutEnded(JobRecord::SUCCEEDED, success, edit);
   };
-  const auto refresh = [&](uint64_t first_claim) {
-    RETURN_IF_ERROR(context.claim(first_claim));
+  const auto refresh = [&] {
+    if (alone) RETURN_IF_ERROR(task.ExcludeOtherWork());
+    Reservation memory;
+    RETURN_IF_ERROR(memory.Add("the refresh", BytesBesidesEdges(*job.graph)));
     return Refresh(*job.graph, record.clustering_id(), record.rebuild(),
                    job.backfill.get(), context, finish);
   };
-  absl::Status status = refresh(alone ? context.memory_budget : 0);
-  if (!status.ok() && claim->gave_way()) {
-    claim.emplace(memory_);
-    status = refresh(context.memory_budget);
+  absl::Status status = refresh();
+  while (!status.ok() && task.claim().gave_way()) {
+    task.claim().RestartWork();
+    alone = true;
+    status = refresh();
   }
   if (status.ok()) record = std::move(success);
   return status;
@@ -371,6 +424,7 @@ void JobQueue::End(const std::shared_ptr<Job>& job, const JobRecord& record,
                    bool saved) {
   listener_(*job->graph, record);
   const std::lock_guard lock(mutex_);
+  CountOutcome(*job->graph, record);
   job->status = {record};
   if (saved) jobs_.remove(job);
   changed_.notify_all();

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <functional>
 #include <list>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -19,7 +20,6 @@
 #include "absl/status/statusor.h"
 #include "server/base/options.h"
 #include "server/graphs/hosted_graph.h"
-#include "server/jobs/memory_budget.h"
 #include "server/jobs/query_load.h"
 
 namespace himag {
@@ -92,6 +92,10 @@ class JobQueue {
 
   Load load() const;
 
+  // How many jobs of a clustering have failed since its last success.
+  uint32_t FailuresInARow(const HostedGraph& graph,
+                          const std::string& clustering_id) const;
+
  private:
   struct Job {
     std::shared_ptr<HostedGraph> graph;
@@ -104,8 +108,7 @@ class JobQueue {
   // These need mutex_.
   std::shared_ptr<Job> Find(const HostedGraph& graph, uint64_t number) const;
   std::shared_ptr<Job> NextRunnable() const;
-  std::shared_ptr<Job> Enqueue(const std::shared_ptr<HostedGraph>& graph,
-                               storage::JobRecord record);
+  void CountOutcome(const HostedGraph& graph, const storage::JobRecord& job);
 
   void CancelJob(const std::shared_ptr<Job>& job);
   void RunWorker();
@@ -122,12 +125,15 @@ class JobQueue {
   MemoryBudget& memory_;
   const Listener listener_;
   QueryLoad query_load_;
-  std::mutex start_mutex_;  // Held while a job is numbered and stored.
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   // Those that have not ended, or whose end could not be stored. Oldest first.
   std::list<std::shared_ptr<Job>> jobs_;
+  size_t starting_ =
+      0;  // Jobs that are being stored, and are not in jobs_ yet.
+  // By the numbers of a graph and a clustering. Never 0.
+  std::map<std::pair<uint64_t, uint64_t>, uint32_t> failures_;
   std::atomic<bool> stopping_ = false;
   std::vector<std::jthread> workers_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/pair_counter.h"
+#include "server/graphs/link_edges.h"
 #include "server/jobs/backfill.h"
 #include "util/status.h"
 
@@ -71,8 +72,7 @@ absl::StatusOr<Links> Links::Update(const storage::GraphStore& store,
   const auto rest = std::ranges::partition(
       step.edges, [&](const Edge& e) { return step.IsNew(e); });
   links.new_edges_ = step.edges.size() - rest.size();
-  RETURN_IF_ERROR(
-      context.CheckEdges(links.stored_.stored_edges() + links.new_edges_, 0));
+  RETURN_IF_ERROR(links.CheckEdgeLimit());
   RETURN_IF_ERROR(context.Progress("storing edges", 0));
   links.StoreStep();
   return links;
@@ -85,13 +85,49 @@ void Links::StoreStep() {
                          context_->threads, state_, *transaction_);
 }
 
+absl::Status Links::ForEachLiveStored(
+    const std::function<absl::Status(std::span<const Edge>)>& visit) const {
+  const std::span<const uint32_t> twins = linker_->groups().twins();
+  EdgeList live;
+  return LinkEdges(*store_).ForEachBlock(
+      stored_.stored_edges(), linker_->groups().size(),
+      [&](std::span<const Edge> block) {
+        RETURN_IF_ERROR(context_->Progress("reading edges", 0));
+        live.assign(block.begin(), block.end());
+        std::erase_if(live, [&](const Edge& edge) {
+          return twins[edge.a] == 0 || twins[edge.b] == 0;
+        });
+        return visit(live);
+      });
+}
+
 absl::Status Links::ReadStored(EdgeList& edges) const {
-  if (stored_.steps() == 0)
-    return absl::OkStatus();  // The store has the last epoch.
-  const uint64_t count = edges.size() + stored_.stored_edges();
-  RETURN_IF_ERROR(context_->CheckEdges(count, count * kPeakBytesPerEdge));
-  RETURN_IF_ERROR(context_->Progress("reading edges", 0));
-  return store_->ReadLinkEdges(stored_, linker_->groups().size(), edges);
+  const auto check = [&](uint64_t count) {
+    return context_->CheckEdges(count, count * kPeakBytesPerEdge);
+  };
+  const uint64_t most = edges.size() + stored_.stored_edges();
+  // Without retired groups all are live, and a refusal need not read them.
+  if (std::ranges::count(linker_->groups().twins(), 0) == 0)
+    RETURN_IF_ERROR(check(most));
+  // With room for a loop at each group. Untouched pages cost nothing.
+  edges.reserve(std::min(most, context_->memory_budget / kPeakBytesPerEdge) +
+                linker_->groups().size());
+  return ForEachLiveStored([&](std::span<const Edge> live) {
+    RETURN_IF_ERROR(check(edges.size() + live.size()));
+    Append(live, edges);
+    return absl::OkStatus();
+  });
+}
+
+absl::Status Links::CheckEdgeLimit() const {
+  if (stored_.stored_edges() + new_edges_ <= context_->max_edges)
+    return absl::OkStatus();
+  uint64_t count = new_edges_;
+  RETURN_IF_ERROR(ForEachLiveStored([&](std::span<const Edge> live) {
+    count += live.size();
+    return absl::OkStatus();
+  }));
+  return context_->CheckEdges(count, 0);
 }
 
 bool Links::HaveOnlyGrownSince(const storage::LinkState& earlier) const {
@@ -176,40 +212,6 @@ absl::StatusOr<EdgeList> Links::ReduceGrownSince(
       Reduce(linker_->groups().GrownAfter(earlier.steps()), min_flow));
   Finish(std::move(graph.histogram));
   return std::move(graph.edges);
-}
-
-absl::Status StoredLinks::ForEach(
-    Context context, absl::FunctionRef<absl::Status(const Edge&)> visit) {
-  const auto visit_all = [&](std::span<const Edge> some, int /*worker*/) {
-    for (const Edge& edge : some) RETURN_IF_ERROR(visit(edge));
-    return absl::OkStatus();
-  };
-  if (!pinned.state->links.edges_dropped()) return visit_all(edges, 0);
-  const JoinInput input = linker.PrepareJoin(context.threads);
-  context.threads = 1;
-  return Join(input, linker.groups().GrownAfter(0), context, visit_all);
-}
-
-absl::StatusOr<StoredLinks> LoadLinks(HostedGraph& graph) {
-  // A refresh that is published meanwhile changes what is being read.
-  constexpr int kTries = 5;
-  for (int i = 0; i < kTries; ++i) {
-    ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
-    const storage::LinkState& state = pinned.state->links;
-    absl::StatusOr<Linker> linker = LoadLinker(graph.store(), pinned);
-    EdgeList edges;
-    const absl::Status status =
-        linker.ok()
-            ? graph.store().ReadLinkEdges(state, linker->groups().size(), edges)
-            : linker.status();
-    ASSIGN_OR_RETURN(const storage::LinkState now,
-                     graph.store().GetLinkState());
-    if (now.SerializeAsString() != state.SerializeAsString()) continue;
-    RETURN_IF_ERROR(status);
-    if (!state.edges_dropped()) linker->Complete(edges);
-    return StoredLinks{pinned, *std::move(linker), std::move(edges)};
-  }
-  return Aborted("refreshes keep changing the edges; try again");
 }
 
 }  // namespace himag

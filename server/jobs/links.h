@@ -4,9 +4,9 @@
 #define HIMAG_SERVER_JOBS_LINKS_H_
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "engine/himag/reduction.h"
 #include "engine/similarity/linker.h"
@@ -62,7 +62,13 @@ class Links {
         stored_(stored),
         state_(std::move(stored)) {}
 
-  absl::Status ReadStored(EdgeList& edges) const;
+  // The store keeps the edges of retired groups until all posts are linked
+  // anew. These three leave them out.
+  absl::Status ForEachLiveStored(
+      const std::function<absl::Status(std::span<const Edge>)>& visit) const;
+  absl::Status ReadStored(EdgeList& edges) const;  // Appends to `edges`.
+  absl::Status CheckEdgeLimit() const;             // With the step's new edges.
+
   absl::StatusOr<ReducedGraph> Reduce(std::span<const uint32_t> groups,
                                       double min_flow);
   // Makes the step count all pairs, not only the new ones.
@@ -80,19 +86,6 @@ class Links {
   std::optional<LinkStep> step_;  // Unless the links were up to date.
   size_t new_edges_ = 0;          // They come first in the step.
 };
-
-// The links as of the last refresh, for a reader.
-struct StoredLinks {
-  PinnedGraph pinned;
-  Linker linker;
-  EdgeList edges;  // Empty if the graph has dropped them.
-
-  // Visits every edge on this thread. Dropped ones are joined again, and never
-  // held all at once.
-  absl::Status ForEach(Context context,
-                       absl::FunctionRef<absl::Status(const Edge&)> visit);
-};
-absl::StatusOr<StoredLinks> LoadLinks(HostedGraph& graph);
 
 }  // namespace himag
 

@@ -85,6 +85,9 @@ void ApiService::AddUnary(std::string_view method, Access access,
                  const ByteBuffer* in, ByteBuffer* out) {
     ++rpc.received;
     return Serve(rpc, access, *context, [&](const Call& call) {
+      constexpr uint64_t kCopies = 8;  // Parsed, it has many small strings.
+      Reservation memory;
+      RETURN_IF_ERROR(memory.GrowTaskTo("the request", kCopies * in->Length()));
       return handler(
           call, [&](Message& request) { return Parse(*in, 0, request); },
           [&](const Message& response) {
@@ -110,6 +113,7 @@ void ApiService::AddServerStream(std::string_view method, Access access,
       const auto send = [&](const Message& response) {
         ByteBuffer out;
         RETURN_IF_ERROR(Serialize(response, out));
+        RETURN_IF_ERROR(stream.PrepareToSend(out.Length()));
         ++rpc.sent;
         bool written = false;
         RETURN_IF_ERROR(stream.Await([&] {

@@ -2,24 +2,33 @@
 
 #include <grpcpp/server_context.h>
 
+#include "server/base/task.h"
+
 namespace himag {
 
+Call::Call(Backend& backend, grpc::ServerContext& context, const Grant& grant)
+    : backend_(backend),
+      context_(context),
+      grant_(grant),
+      task_(std::make_unique<Task>(
+          Task::Kind::kCall, backend.memory(),
+          [this](std::string_view /*stage*/) { return CheckAlive(); })) {}
+
+Call::~Call() = default;
+
 absl::Status Call::CheckAlive() const {
+  const std::lock_guard lock(context_mutex_);
   return context_.IsCancelled() ? Cancelled("the caller has gone")
                                 : absl::OkStatus();
 }
 
 Context Call::MakeContext() const {
   Context context = ContextOf(backend_.options());
-  // gRPC answers only one thread at a time.
-  const auto alive = [this, mutex = std::make_shared<std::mutex>()] {
-    const std::lock_guard lock(*mutex);
-    return CheckAlive();
+  context.observer = [this](std::string_view, double) {
+    RETURN_IF_ERROR(CheckAlive());
+    return backend_.memory().CheckCeiling();
   };
-  context.observer = [alive](std::string_view, double) { return alive(); };
-  context.claim =
-      [alive, claim = std::make_shared<MemoryBudget::Claim>(backend_.memory())](
-          uint64_t bytes) { return claim->Grow(bytes, alive); };
+  context.claim = [this](uint64_t bytes) { return task_->GrowWork(bytes); };
   return context;
 }
 

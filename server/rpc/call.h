@@ -4,6 +4,7 @@
 #define HIMAG_SERVER_RPC_CALL_H_
 
 #include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -41,11 +42,11 @@ struct Target {
   std::string snapshot_name;
 };
 
-// One call, on its handler's thread.
+// One call, on its handler's thread, whose current Task it is.
 class Call {
  public:
-  Call(Backend& backend, grpc::ServerContext& context, const Grant& grant)
-      : backend_(backend), context_(context), grant_(grant) {}
+  Call(Backend& backend, grpc::ServerContext& context, const Grant& grant);
+  ~Call();
 
   Backend& backend() const { return backend_; }
   // What the caller's token allows. The functions below keep to it; a handler
@@ -56,8 +57,8 @@ class Call {
   // Fails once the caller has gone or its deadline has passed.
   absl::Status CheckAlive() const;
 
-  // For long work in a handler. It ends with the call, and shares the memory
-  // budget with the jobs for as long as the result lasts.
+  // For long work in a handler. It ends with the call, and what it claims of
+  // the memory budget lasts as long as the call.
   Context MakeContext() const;
 
   std::vector<std::shared_ptr<HostedGraph>> ListGraphs() const;  // By id.
@@ -77,6 +78,8 @@ class Call {
   Backend& backend_;
   grpc::ServerContext& context_;
   const Grant& grant_;
+  mutable std::mutex context_mutex_;  // gRPC answers one thread at a time.
+  const std::unique_ptr<Task> task_;
 };
 
 }  // namespace himag

@@ -1,10 +1,9 @@
 // Posts and edges, in and out.
 
 #include "absl/container/flat_hash_map.h"
-#include "engine/similarity/plain_graph.h"
 #include "server/graphs/edge_batch.h"
+#include "server/graphs/linked_pairs.h"
 #include "server/graphs/post_batch.h"
-#include "server/jobs/links.h"
 #include "server/rpc/batch_reply.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
@@ -137,16 +136,10 @@ class EdgeStream {
 
 absl::Status ReadLinks(const Call& call, HostedGraph& graph,
                        Sender<v1::ReadEdgesResponse> send) {
-  ASSIGN_OR_RETURN(StoredLinks links, LoadLinks(graph));
-  const NodeLog nodes =
-      links.pinned.data->nodes.AsOf(links.linker.revision_count());
-  const GroupMembers members(links.linker.groups(), nodes.node_limit());
-  EdgeStream stream(nodes, links.pinned.state->links.graph_version(), true,
-                    send);
-  const auto add = [&](const Edge& pair) { return stream.Add(pair); };
-  RETURN_IF_ERROR(links.ForEach(call.MakeContext(), [&](const Edge& edge) {
-    return members.ForEachPair(edge, add) ? absl::OkStatus() : stream.Flush();
-  }));
+  ASSIGN_OR_RETURN(LinkedPairs pairs, LinkedPairs::Open(graph));
+  EdgeStream stream(pairs.nodes(), pairs.graph_version(), true, send);
+  RETURN_IF_ERROR(pairs.ForEach(
+      call.MakeContext(), [&](const Edge& pair) { return stream.Add(pair); }));
   return stream.Flush();
 }
 

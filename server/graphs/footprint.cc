@@ -1,0 +1,65 @@
+#include "server/graphs/footprint.h"
+
+namespace himag {
+namespace {
+
+uint64_t DictionaryBytes(const Dictionary& strings) {
+  constexpr uint64_t kBytesPerString = 32;  // Its end, and its hash slots.
+  return strings.text_size() + strings.size() * kBytesPerString;
+}
+
+uint64_t EdgeLogBytes(uint64_t added, uint64_t retired) {
+  return added * sizeof(Edge) + retired * sizeof(uint64_t);
+}
+
+}  // namespace
+
+uint64_t BytesOf(const GraphData& data) {
+  const NodeLog& nodes = data.nodes;
+  return DictionaryBytes(nodes.ids()) + DictionaryBytes(nodes.tags()) +
+         DictionaryBytes(nodes.authors()) +
+         nodes.revision_count() * (sizeof(Revision) + sizeof(size_t)) +
+         (nodes.tag_count() + nodes.node_limit()) * sizeof(uint32_t) +
+         EdgeLogBytes(data.edges.added.size(), data.edges.retired.size());
+}
+
+uint64_t BytesOf(const Workspace& workspace) {
+  constexpr uint64_t kBytesPerGroup = 96;
+  constexpr uint64_t kBytesPerTag = 24;  // In a group, and in the index.
+  uint64_t bytes = 0;
+  if (workspace.linker) {
+    const TwinGroups& groups = workspace.linker->groups();
+    bytes += groups.size() * kBytesPerGroup +
+             groups.sets().total_size() * kBytesPerTag;
+  }
+  for (const auto& [clustering, edges] : workspace.essential_edges)
+    bytes += edges.size() * sizeof(Edge);
+  return bytes;
+}
+
+uint64_t DataBytes(const storage::LogSizes& logs) {
+  constexpr uint64_t kBytesPerRevision = 160;  // A post with ten tags.
+  return logs.revisions() * kBytesPerRevision +
+         EdgeLogBytes(logs.added_edges(), logs.retired_edges());
+}
+
+uint64_t ViewBytes(const storage::SnapshotRecord& snapshot) {
+  constexpr uint64_t kBytesPerRow = 24;
+  constexpr uint64_t kBytesPerNode = 8;
+  constexpr uint64_t kBytesPerCluster = sizeof(Cluster) + 96;
+  return snapshot.row_count() * kBytesPerRow +
+         snapshot.logs().node_limit() * kBytesPerNode +
+         snapshot.cluster_count() * kBytesPerCluster +
+         snapshot.level_count() * sizeof(Level);
+}
+
+uint64_t GroupBytes(uint64_t data_bytes) { return data_bytes; }
+
+uint64_t LinkerBytes(uint64_t data_bytes) { return 3 * data_bytes; }
+
+uint64_t NodeWorkBytes(uint64_t nodes) {
+  constexpr uint64_t kBytesPerNode = 128;
+  return nodes * kBytesPerNode;
+}
+
+}  // namespace himag

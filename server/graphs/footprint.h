@@ -1,0 +1,30 @@
+// About how many bytes the parts of a graph take in memory. These figures only
+// plan: the memory budget also measures the process.
+
+#ifndef HIMAG_SERVER_GRAPHS_FOOTPRINT_H_
+#define HIMAG_SERVER_GRAPHS_FOOTPRINT_H_
+
+#include <cstdint>
+
+#include "server/graphs/hosted_graph.h"
+
+namespace himag {
+
+uint64_t BytesOf(const GraphData& data);
+uint64_t BytesOf(const Workspace& workspace);
+
+// A guess for data that has not been loaded.
+uint64_t DataBytes(const storage::LogSizes& logs);
+// Of a SnapshotView.
+uint64_t ViewBytes(const storage::SnapshotRecord& snapshot);
+// Of the groups of twins of a graph whose data takes `data_bytes`.
+uint64_t GroupBytes(uint64_t data_bytes);
+// The same with their index, while it is built.
+uint64_t LinkerBytes(uint64_t data_bytes);
+// What a refresh or a score holds for the nodes, whatever their edges: their
+// order, the hierarchy and the scratch of the algorithms.
+uint64_t NodeWorkBytes(uint64_t nodes);
+
+}  // namespace himag
+
+#endif  // HIMAG_SERVER_GRAPHS_FOOTPRINT_H_
