@@ -20,8 +20,9 @@ struct Neighbor {
 // Immutable, and independent of the edges that it was made from.
 class Adjacency {
  public:
-  // `edges` has no loops. Each list keeps their order. Weights below 1e-100 are
-  // raised to it, so that their squares and reciprocals are ordinary numbers.
+  // Each list keeps the order of `edges`, and has a loop once. Weights below
+  // 1e-100 are raised to it, so that their squares and reciprocals are ordinary
+  // numbers.
   Adjacency(uint32_t vertices, std::span<const Edge> edges);
 
   static uint64_t Bytes(uint64_t vertices, uint64_t edges) {

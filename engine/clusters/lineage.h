@@ -1,11 +1,9 @@
 // Cluster ids that last from one hierarchy to the next.
 //
-// A new cluster qualifies for an old one if it holds more than half of the old
-// one's members that are still in the graph. Selected clusters are matched
-// first: one that qualifies for old selected clusters is their heir, and takes
-// the id of the largest. Each other old cluster, smallest first, then gives its
-// id to the smallest new one that qualifies and has none yet. Ties go by the
-// lowest id of a member. Where clusters overlap, only their `rows` count.
+// An old cluster gives its id to its successor (see successors.h), selected or
+// not. Changes speak of the selected clusters. The heir of an old one is the
+// selected cluster that is or holds its successor; if it has no successor, the
+// one that holds more than half of its members that are still in the graph.
 
 #ifndef HIMAG_ENGINE_CLUSTERS_LINEAGE_H_
 #define HIMAG_ENGINE_CLUSTERS_LINEAGE_H_
@@ -25,7 +23,7 @@ struct Change {
     kBorn = 1,
     kGrew = 2,
     kShrank = 3,
-    kMerged = 4,  // `related_ids` went into it, and are retired.
+    kMerged = 4,  // The heir of `related_ids`, which may live on inside it.
     kSplit = 5,   // From `related_ids`.
     kEnded = 6,
   };

@@ -22,7 +22,9 @@ using TagSink = absl::FunctionRef<void(std::string_view tag)>;
 // Finds each tag that follows a `#` outside URLs and HTML entities.
 void ScanCaption(std::string_view caption, TagSink sink);
 
-// Reads an item of a list of tags as if it stood in a caption. Its `#` is
+// Reads an item of a list of tags. Commas, semicolons and bars part several
+// tags, and the words of one are joined: "ice cream" and "#ice cream" are both
+// `icecream`. Other text with a `#` is read as a caption, whose first `#` is
 // optional.
 void ScanTag(std::string_view item, TagSink sink);
 
