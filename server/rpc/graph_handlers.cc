@@ -58,12 +58,9 @@ absl::Status UpdateGraph(const Call& call,
                          v1::Graph& response) {
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.graph().name(), kGraphPattern));
-  const auto& mask = request.update_mask().paths();
-  const std::vector<std::string> paths =
-      mask.empty() ? PathsSet(request.graph())
-                   : std::vector(mask.begin(), mask.end());
+  const std::vector<std::string> paths = PathsToUpdate(request);
   BatchResult expiry;
-  RETURN_IF_ERROR(target.graph->Update([&](Edit& edit) {
+  const auto update = [&](Edit& edit) {
     edit.dry_run = request.validate_only();
     GraphRecord& record = edit.state.record;
     const uint64_t old_version = record.version();
@@ -81,7 +78,8 @@ absl::Status UpdateGraph(const Call& call,
     }
     FillGraph(edit.state, response);
     return absl::OkStatus();
-  }));
+  };
+  RETURN_IF_ERROR(target.graph->Update(update));
   if (expiry.counts.expired() > 0) {
     ReportBatch(call, "retention changed", target.graph->id(), expiry,
                 request.validate_only(), *response.mutable_expiry());

@@ -192,4 +192,13 @@ std::vector<std::string> PathsSet(const v1::Graph& given) {
   return paths;
 }
 
+std::vector<std::string> PathsToUpdate(const v1::UpdateGraphRequest& request) {
+  const auto& mask = request.update_mask().paths();
+  if (mask.empty()) return PathsSet(request.graph());
+  if (mask.size() == 1 && mask[0] == "*") {
+    return {"retention", "auto_refresh_delay", "keep_edges", "similarity"};
+  }
+  return {mask.begin(), mask.end()};
+}
+
 }  // namespace himag::rpc

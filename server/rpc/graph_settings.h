@@ -25,6 +25,9 @@ absl::Status SetSetting(std::string_view path, const v1::Graph& given,
 // The paths of the settings that are set in `given`.
 std::vector<std::string> PathsSet(const v1::Graph& given);
 
+// The paths of the settings that `request` replaces.
+std::vector<std::string> PathsToUpdate(const v1::UpdateGraphRequest& request);
+
 }  // namespace himag::rpc
 
 #endif  // HIMAG_SERVER_RPC_GRAPH_SETTINGS_H_
