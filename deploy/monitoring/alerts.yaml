@@ -31,6 +31,11 @@ spec:
           labels: {severity: warning}
           annotations:
             summary: Less than 15% of the store's volume is free.
+        - alert: HimagSuspiciousBatch
+          expr: sum by (job, kind) (increase(himag_batch_warnings_total[1h])) > 0
+          labels: {severity: warning}
+          annotations:
+            summary: A batch looks like a mistake. The log says how to undo it.
         - alert: HimagRefreshFailed
           expr: increase(himag_jobs_total{state="failed"}[1h]) > 0
           labels: {severity: warning}

@@ -17,6 +17,18 @@ tests:
               summary: The server cannot be scraped. Its log says why it did not start.
   - interval: 1m
     input_series:
+      - series: himag_batch_warnings_total{job="himag", kind="expired"}
+        values: 0x10 1x10
+    alert_rule_test:
+      - {alertname: HimagSuspiciousBatch, eval_time: 5m}
+      - alertname: HimagSuspiciousBatch
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {job: himag, kind: expired, severity: warning}
+            exp_annotations:
+              summary: A batch looks like a mistake. The log says how to undo it.
+  - interval: 1m
+    input_series:
       - series: himag_store_writable
         values: 1x10 0x10
     alert_rule_test:

@@ -114,6 +114,9 @@ class Graph:
     def remove(self, *ids, **fields):
         return self.api.RemoveNodes(graph=self.name, ids=ids, **fields)
 
+    def rollback(self, **fields):
+        return self.api.RollbackGraph(graph=self.name, **fields)
+
     def start(self, clustering="default", **fields):
         return self.api.StartJob(clustering=self.clustering_name(clustering), **fields)
 

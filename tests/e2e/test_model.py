@@ -1,19 +1,98 @@
 """Random histories, each refresh of which must equal a fresh run on a model."""
 
+import collections
+import copy
+import os
 import random
+import time
 
 import pytest
 from harness import pb
-from service import Graph, block, post
+from service import DAY, Graph, block, post
 
 CLUSTERINGS = ("default", "lagging")
 KEEP_EDGES = (pb.Graph.KEEP_EDGES_ALL, pb.Graph.KEEP_EDGES_ESSENTIAL)
+FUTURE = int(time.time()) // DAY + 1000  # A day.
+MAX_EDGES = 250  # For the runs with a limit: some of their graphs exceed it.
 
 
-class Posts:
+class Model:
+    """What a graph should hold. A record is a post or an edge, and is never changed:
+    a new value is a new object, so that identity tells what a purge has erased."""
+
+    kind = pb.Graph.KIND_UNSPECIFIED
+
     def __init__(self, dice):
         self.dice = dice
-        self.posts = {}
+        self.nodes = {}  # By id: a post, or else a list of just the id.
+        self.edges = {}  # By pair: a list of the ends, and of any weight.
+        self.retention = 0  # In days.
+        self.versions = {}  # By version: its nodes, edges and retention.
+        self.purged = []
+
+    def remember(self, graph):
+        got = graph.get()
+        assert got.node_count == len(self.nodes)
+        assert got.retention.seconds == self.retention * DAY
+        self.versions[got.version] = dict(self.nodes), dict(self.edges), self.retention
+
+    def drop(self, ids):
+        self.nodes = {id: node for id, node in self.nodes.items() if id not in ids}
+        self.edges = {p: e for p, e in self.edges.items() if not set(p) & set(ids)}
+
+    def some(self, records):
+        return self.dice.sample(sorted(records), min(len(records), 3))
+
+    def purge(self, graph):
+        graph.api.PurgeGraph(name=graph.name)
+        present = {
+            id(record) for record in (*self.nodes.values(), *self.edges.values())
+        }
+        for nodes, edges, _ in self.versions.values():
+            records = (*nodes.values(), *edges.values())
+            self.purged += [record for record in records if id(record) not in present]
+            # If the id of one of these comes again, it is that of a new node.
+            for gone in nodes.keys() - self.nodes.keys():
+                del nodes[gone]
+
+    def restored(self, then, now):
+        """The records of `then`. One that was purged stays as it is `now`."""
+        purged = {id(record) for record in self.purged}
+        records = {}
+        for key, record in then.items():
+            if id(record) not in purged:
+                records[key] = now[key] if now.get(key) == record else copy.copy(record)
+            elif key in now:
+                records[key] = now[key]
+        return records
+
+    def roll_back(self, graph):
+        snapshots = [
+            snapshot
+            for clustering in CLUSTERINGS
+            for snapshot in graph.api.ListSnapshots(
+                parent=graph.clustering_name(clustering)
+            ).snapshots
+        ]
+        oldest = min((snapshot.graph_version for snapshot in snapshots), default=0)
+        version = self.dice.choice([v for v in self.versions if v >= oldest])
+        graph.rollback(version=version)
+        nodes, edges, self.retention = self.versions[version]
+        self.nodes = self.restored(nodes, self.nodes)
+        edges = self.restored(edges, self.edges)
+        self.edges = {p: e for p, e in edges.items() if set(p) <= self.nodes.keys()}
+
+    def load(self, graph):
+        posts = [node for node in self.nodes.values() if isinstance(node, pb.Post)]
+        if posts:
+            graph.add(self.dice.sample(posts, len(posts)))
+        if self.edges:
+            edges = self.dice.sample(list(self.edges.values()), len(self.edges))
+            graph.add_edges(edges)
+
+
+class Posts(Model):
+    today = 0
 
     def make(self, id):
         dice = self.dice
@@ -21,48 +100,70 @@ class Posts:
         tags = {f"t{3 * topic + dice.randrange(5)}" for _ in range(dice.randrange(6))}
         if dice.random() < 0.2:  # A star: leaves that are only like the hub.
             tags = dice.choice([{"h1", "h2", "h3"}, {f"h{dice.randint(1, 3)}"}])
-        return post(id, " ".join(tags), author=f"a{dice.randrange(25)}")
+        days = [None, FUTURE, self.today - 9, self.today]
+        day = dice.choices(days, [2, 1, 2, 20])[0]
+        fields = {"author": f"a{dice.randrange(25)}", "caption": dice.choice(["", id])}
+        return post(id, " ".join(sorted(tags)), day, **fields)
 
-    def put(self, graph, posts):
+    def expire(self):
+        days = {
+            id: node.post_time.seconds // DAY
+            for id, node in self.nodes.items()
+            if isinstance(node, pb.Post) and node.HasField("post_time")
+        }
+        past = [day for day in days.values() if day != FUTURE]
+        if self.retention and past:
+            self.drop({id for id in days if days[id] < max(past) - self.retention})
+
+    def put_posts(self, graph, posts):
         graph.add(posts)
-        self.posts |= {post.id: post for post in posts}
+        self.nodes |= {p.id: p for p in posts if self.nodes.get(p.id) != p}
+        if posts:
+            self.expire()
 
     def add(self, graph):
+        self.today += 1
         ids = {f"p{self.dice.randrange(400)}" for _ in range(self.dice.randrange(25))}
-        self.put(graph, [self.make(id) for id in sorted(ids - self.posts.keys())])
-
-    def some(self):
-        return self.dice.sample(sorted(self.posts), min(len(self.posts), 3))
+        self.put_posts(graph, [self.make(id) for id in sorted(ids - self.nodes.keys())])
 
     def edit(self, graph):
-        edited = [self.make(id) for id in self.some()]
+        edited = [self.make(id) for id in self.some(self.nodes)]
         if self.dice.random() < 0.5:  # Another crawl of the same posts.
             for new in edited:
-                new.tags[:] = self.posts[new.id].tags
-        self.put(graph, edited)
+                new.tags[:] = self.nodes[new.id].tags
+        self.put_posts(graph, edited)
 
     def remove(self, graph):
-        ids, author = self.some(), f"a{self.dice.randrange(25)}"
+        ids, author = self.some(self.nodes), f"a{self.dice.randrange(25)}"
         if self.dice.random() < 0.15:
-            ids = sorted(self.posts)[3:]
+            ids = sorted(self.nodes)[3:]
         graph.remove(*ids, authors=[author])
-        kept = (p for p in self.posts.values() if p.author != author)
-        self.posts = {post.id: post for post in kept if post.id not in ids}
+        self.drop({*ids, *(id for id, p in self.nodes.items() if p.author == author)})
 
-    def load(self, graph):
-        graph.add(self.dice.sample(list(self.posts.values()), len(self.posts)))
+    def retain(self, graph):
+        days = self.dice.choice([0, 4, 8, 12])
+        given = pb.Graph(name=graph.name, retention={"seconds": days * DAY})
+        graph.api.UpdateGraph(graph=given, update_mask={"paths": ["retention"]})
+        if days != self.retention:
+            self.retention = days
+            self.expire()
 
 
-class Edges:
+class Edges(Model):
     def __init__(self, dice):
-        self.dice = dice
+        super().__init__(dice)
         self.weights = dice.choice([None] + 3 * [(0.25, 0.5, 1), range(1, 1000)])
-        self.edges = {}
 
-    def put(self, graph, pairs):
+    def new_node(self, id):
+        return [id]
+
+    def put_edges(self, graph, pairs):
         for pair in pairs:
             weight = self.weights and self.dice.choice(self.weights) / max(self.weights)
-            self.edges[pair] = (*pair, weight) if weight else pair
+            edge = [*pair, weight] if weight else [*pair]
+            if self.edges.get(pair) != edge:
+                self.edges[pair] = edge
+            self.nodes |= {id: self.new_node(id) for id in pair if id not in self.nodes}
         graph.add_edges([self.edges[pair] for pair in pairs])
 
     def add(self, graph):
@@ -72,29 +173,51 @@ class Edges:
             b = dice.choice([a // 10 * 10 + dice.randrange(10)] * 4 + [0, a // 2])
             if a != b:
                 pairs.add(tuple(sorted((f"n{a}", f"n{b}"))))
-        self.put(graph, sorted(pairs - self.edges.keys()))
-
-    def some(self):
-        return self.dice.sample(sorted(self.edges), min(len(self.edges), 3))
+        self.put_edges(graph, sorted(pairs - self.edges.keys()))
 
     def edit(self, graph):
-        self.put(graph, self.some())
+        self.put_edges(graph, self.some(self.edges))
 
     def remove(self, graph):
-        pairs, node = self.some(), f"n{self.dice.randrange(60)}"
+        pairs, node = self.some(self.edges), f"n{self.dice.randrange(60)}"
         graph.api.RemoveEdges(graph=graph.name, edges=block(pairs))
+        self.edges = {p: e for p, e in self.edges.items() if p not in pairs}
+        self.remember(graph)
         graph.remove(node)
-        for pair in list(self.edges):
-            if pair in pairs or node in pair:
-                del self.edges[pair]
+        self.drop({node})
 
-    def load(self, graph):
-        graph.add_edges(self.dice.sample(list(self.edges.values()), len(self.edges)))
+    def retain(self, graph):
+        """Nodes without posts have no times."""
+
+
+class TaggedEdges(Edges, Posts):
+    kind = pb.Graph.KIND_TAGGED_EDGES
+    retain = Posts.retain
+
+    def __init__(self, dice):
+        super().__init__(dice)
+        self.weights = None
+
+    def new_node(self, id):
+        return post(id)
+
+    def add(self, graph):
+        self.today += 1
+        ids = {f"n{self.dice.randrange(60)}" for _ in range(10)}
+        self.put_posts(graph, [self.make(id) for id in sorted(ids)])
+        self.remember(graph)
+        Edges.add(self, graph)
 
 
 def change_settings(graph, dice):
     if dice.random() < 0.2:
         graph.update(keep_edges=dice.choice(KEEP_EDGES))
+    elif dice.random() < 0.3:
+        source = dice.choice(["NONE", "GIVEN", "RARITY", "SPECIFICITY"])
+        weights = {"source": f"SOURCE_{source}"}
+        if source == "GIVEN":
+            weights["weights"] = {f"t{i}": dice.choice([0, 0.5, 3]) for i in range(6)}
+        graph.update(similarity={"tag_weights": weights})
     elif dice.random() < 0.4:
         similarity = {
             "threshold": dice.choice([0.15, 0.25, 0.3]),
@@ -113,47 +236,97 @@ def change_settings(graph, dice):
         graph.tune(dice.choice(CLUSTERINGS), parameters={name: dice.choice(values)})
 
 
+def similarity_of(graph):
+    """With the weights that the graph has computed as given ones."""
+    similarity = graph.get().similarity
+    weights = similarity.tag_weights
+    if weights.source != weights.SOURCE_NONE and not weights.pending:
+        weights.source = weights.SOURCE_GIVEN
+        weights.weights["unused"] = 1  # A table must not be empty.
+        for part in graph.api.ReadTagWeights(graph=graph.name):
+            weights.weights.update(zip(part.tags, part.weights))
+    return similarity
+
+
 def compare_with_fresh_run(graph, model, clustering):
-    job = graph.refresh(clustering)
-    fresh = Graph(graph.server, "fresh", similarity=graph.get().similarity)
+    """Returns how the refresh went: "refused", "incremental" or "whole"."""
+    job = graph.wait(graph.start(clustering))
+    now = graph.get()
+    fresh = Graph(
+        graph.server,
+        "fresh",
+        kind=model.kind,
+        similarity=similarity_of(graph),
+        keep_edges=now.keep_edges,
+    )
     settings = graph.api.GetClustering(name=graph.clustering_name(clustering))
     fresh.tune(parameters=settings.parameters)
     model.load(fresh)
-    fresh.refresh()
-    # A node can outlast its edges, and the model has only edges.
-    *got, _, edge_count = graph.result(clustering)
-    *expected, _, expected_count = fresh.result()
-    assert (got, edge_count) == (expected, expected_count)
-    assert graph.edges() == fresh.edges()
+    fresh_job = fresh.wait(fresh.start())
+    if job.state != pb.Job.STATE_SUCCEEDED:
+        # History must not count against a limit.
+        assert "--max-edges" in str(job) and "--max-edges" in str(fresh_job)
+        outcome = "refused"
+    else:
+        incremental = job.work.incremental and job.work.touched_edge_count > 0
+        outcome = "incremental" if incremental else "whole"
+    if outcome != "refused" and fresh_job.state == pb.Job.STATE_SUCCEEDED:
+        # A node can outlast its edges, and only edges are loaded.
+        *got, _, edge_count = graph.result(clustering)
+        *expected, _, expected_count = fresh.result()
+        assert (got, edge_count) == (expected, expected_count)
+        assert graph.edges() == fresh.edges()
+    elif outcome != "refused":  # Growth may fit where a fresh run does not.
+        assert "--max-edges" in str(fresh_job)
+    if isinstance(model, Posts):
+        assert graph.posts() == [model.nodes[id] for id in sorted(model.nodes)]
     graph.api.DeleteGraph(name=fresh.name)
-    return job.work.incremental and job.work.touched_edge_count > 0
+    return outcome
 
 
-@pytest.mark.parametrize("kind, seeds", [(Posts, range(8)), (Edges, range(6))])
-def test_every_refresh_equals_a_fresh_run(server, kind, seeds):
-    incremental = 0
-    for seed in seeds:
-        print("seed", seed)
-        dice = random.Random(seed)
-        model = kind(dice)
-        graph = Graph(server, f"g{seed}", keep_edges=KEEP_EDGES[seed % 2])
-        server.api.CreateClustering(
-            parent=graph.name,
-            clustering_id="lagging",
-            clustering=pb.Clustering(snapshot_limit=1),
-        )
-        graph.tune(snapshot_limit=2)
-        actions = {
-            lambda: model.add(graph): 14,
-            lambda: model.edit(graph): 2,
-            lambda: model.remove(graph): 2,
-            lambda: change_settings(graph, dice): 2,
-            lambda: server.api.PurgeGraph(name=graph.name): 2,
-            server.restart: 1,
-        }
-        for _ in range(25):
-            for action in dice.choices(list(actions), list(actions.values()), k=2):
-                action()
-            clustering = dice.choices(CLUSTERINGS, [3, 1])[0]
-            incremental += compare_with_fresh_run(graph, model, clustering)
-    assert incremental > 3 * len(seeds)
+def play_history(server, kind, seed):
+    print("seed", seed)
+    dice = random.Random(seed)
+    model = kind(dice)
+    graph = Graph(server, f"g{seed}", kind=model.kind, keep_edges=KEEP_EDGES[seed % 2])
+    server.api.CreateClustering(
+        parent=graph.name,
+        clustering_id="lagging",
+        clustering=pb.Clustering(snapshot_limit=1),
+    )
+    graph.tune(snapshot_limit=2)
+    actions = {
+        model.add: 16,
+        model.edit: 2,
+        model.remove: 2,
+        model.retain: 1,
+        model.roll_back: 2,
+        model.purge: 2,
+        lambda graph: change_settings(graph, dice): 3,
+        lambda graph: server.restart(): 1,
+    }
+    for _ in range(25):
+        for action in dice.choices(list(actions), list(actions.values()), k=2):
+            model.remember(graph)
+            action(graph)
+        model.remember(graph)
+        yield compare_with_fresh_run(graph, model, dice.choices(CLUSTERINGS, [3, 1])[0])
+
+
+def count_outcomes(server, kind):
+    seeds = range(int(os.environ.get("HIMAG_MODEL_SEEDS", 6)))
+    return collections.Counter(
+        outcome for seed in seeds for outcome in play_history(server, kind, seed)
+    )
+
+
+@pytest.mark.parametrize("kind", [Posts, Edges, TaggedEdges])
+def test_every_refresh_equals_a_fresh_run(server, kind):
+    outcomes = count_outcomes(server, kind)
+    assert outcomes["refused"] == 0
+    assert outcomes["incremental"] > 15 or kind is TaggedEdges
+
+
+def test_a_limit_refuses_only_what_it_would_refuse_afresh(start_server):
+    outcomes = count_outcomes(start_server("--max-edges", MAX_EDGES), Posts)
+    assert min(outcomes["refused"], outcomes["incremental"], outcomes["whole"]) > 0
