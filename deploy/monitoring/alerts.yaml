@@ -41,6 +41,17 @@ spec:
           labels: {severity: warning}
           annotations:
             summary: A refresh failed. himag jobs GRAPH says why.
+        - alert: HimagRefreshKeepsFailing
+          expr: himag_graphs_failing > 0
+          for: 5m
+          labels: {severity: critical}
+          annotations:
+            summary: The refreshes of a graph keep failing. The log names it and says why.
+        - alert: HimagMemoryShort
+          expr: increase(himag_memory_refusals_total[30m]) > 0
+          labels: {severity: warning}
+          annotations:
+            summary: Work was denied memory. Give the server more, or spread the load.
         - alert: HimagRefreshOverdue
           expr: time() - himag_graph_last_refresh_timestamp_seconds > 8 * 24 * 3600
           for: 1h

@@ -43,6 +43,12 @@ uint64_t DataBytes(const storage::LogSizes& logs) {
          EdgeLogBytes(logs.added_edges(), logs.retired_edges());
 }
 
+uint64_t BatchBytes(uint64_t posts, uint64_t edges) {
+  constexpr uint64_t kBytesPerPost = 256;
+  constexpr uint64_t kBytesPerEdge = 96;
+  return posts * kBytesPerPost + edges * kBytesPerEdge;
+}
+
 uint64_t ViewBytes(const storage::SnapshotRecord& snapshot) {
   constexpr uint64_t kBytesPerRow = 24;
   constexpr uint64_t kBytesPerNode = 8;

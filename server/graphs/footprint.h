@@ -15,6 +15,8 @@ uint64_t BytesOf(const Workspace& workspace);
 
 // A guess for data that has not been loaded.
 uint64_t DataBytes(const storage::LogSizes& logs);
+// What an upload takes until it is stored, besides the bytes of its messages.
+uint64_t BatchBytes(uint64_t posts, uint64_t edges);
 // Of a SnapshotView.
 uint64_t ViewBytes(const storage::SnapshotRecord& snapshot);
 // Of the groups of twins of a graph whose data takes `data_bytes`.

@@ -13,8 +13,6 @@ namespace {
 absl::StatusOr<Linker> LoadLinker(const storage::GraphStore& store,
                                   const PinnedGraph& pinned) {
   const GraphState& state = *pinned.state;
-  if (state.links.epoch() == 0)
-    return Linker(*state.similarity, pinned.data->nodes);
   ASSIGN_OR_RETURN(SimilaritySettings settings,
                    store.GetSimilarity(state.links.similarity_version()));
   ASSIGN_OR_RETURN(const auto records,

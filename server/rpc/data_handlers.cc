@@ -2,6 +2,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "server/graphs/edge_batch.h"
+#include "server/graphs/footprint.h"
 #include "server/graphs/linked_pairs.h"
 #include "server/graphs/post_batch.h"
 #include "server/rpc/batch_reply.h"
@@ -17,6 +18,11 @@ absl::Status CommitBatch(const Call& call, std::string_view event,
                          bool dry_run, HostedGraph& graph,
                          v1::Batch& response) {
   RETURN_IF_ERROR(CheckLength("request_id", request_id, call.limits()));
+  // Arrays that are full are copied when the batch is appended. The graph is
+  // loaded here, so that no other writer waits while this waits for memory.
+  Reservation memory;
+  RETURN_IF_ERROR(memory.Add("the batch", graph.data_bytes()));
+  ASSIGN_OR_RETURN(const PinnedGraph keep_loaded, graph.Pin());
   RETURN_IF_ERROR(call.CheckAlive());
   ASSIGN_OR_RETURN(const BatchResult result,
                    Commit(batch, request_id, dry_run, graph));
@@ -148,8 +154,11 @@ absl::Status ReadLinks(const Call& call, HostedGraph& graph,
 absl::Status UploadPosts(const Call& call,
                          Receiver<v1::UploadPostsRequest> receive,
                          v1::Batch& response) {
+  Reservation memory;
   PostBatch batch(call.limits());
   const auto add = [&](const v1::UploadPostsRequest& request) {
+    RETURN_IF_ERROR(
+        memory.Add("the upload", BatchBytes(request.posts_size(), 0)));
     for (const v1::Post& post : request.posts())
       RETURN_IF_ERROR(batch.Add(post));
     return absl::OkStatus();
@@ -160,9 +169,13 @@ absl::Status UploadPosts(const Call& call,
 absl::Status UploadEdges(const Call& call,
                          Receiver<v1::UploadEdgesRequest> receive,
                          v1::Batch& response) {
+  Reservation memory;
   EdgeBatch batch(EdgeBatch::Action::kAdd, call.limits());
   const auto add = [&](const v1::UploadEdgesRequest& request) {
-    return batch.Add(request.edges());
+    const v1::EdgeBlock& block = request.edges();
+    RETURN_IF_ERROR(
+        memory.Add("the upload", BatchBytes(0, block.sources_size())));
+    return batch.Add(block);
   };
   return Upload(call, "edges uploaded", receive, batch, add, response);
 }

@@ -133,6 +133,27 @@ tests:
               summary: More than 5% of calls fail in the server.
   - interval: 1m
     input_series:
+      - series: himag_graphs_failing
+        values: 0x10 1x10
+      - series: himag_memory_refusals_total
+        values: 0x10 3x10
+    alert_rule_test:
+      - {alertname: HimagRefreshKeepsFailing, eval_time: 12m}
+      - alertname: HimagRefreshKeepsFailing
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: The refreshes of a graph keep failing. The log names it and says why.
+      - {alertname: HimagMemoryShort, eval_time: 9m}
+      - alertname: HimagMemoryShort
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Work was denied memory. Give the server more, or spread the load.
+  - interval: 1m
+    input_series:
       - series: himag_tokens_valid
         values: 1x10 0x10
     alert_rule_test:
