@@ -79,7 +79,12 @@ absl::StatusOr<std::unique_ptr<Backend>> Backend::Open(
   ASSIGN_OR_RETURN(
       backend->database_,
       storage::Database::Open({.path = options.data_dir,
-                               .memory_bytes = StoreBytes(options.limits)}));
+                               .memory_bytes = StoreBytes(options.limits),
+                               .drop_torn_write = options.drop_torn_write}));
+  if (const std::string& lost = backend->database_->dropped_write();
+      !lost.empty()) {
+    Log(Severity::kWarning, "dropped a torn write", {{"lost", lost}});
+  }
   ASSIGN_OR_RETURN(backend->catalog_,
                    Catalog::Open(*backend->database_, backend->memory()));
   backend->jobs_.emplace(backend->options_, backend->memory(),

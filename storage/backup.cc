@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "storage/coding.h"
 #include "storage/keys.h"
@@ -146,8 +147,14 @@ absl::StatusOr<int> ReadBackup(ByteSource source, Database::Visitor visit) {
 absl::Status WriteBackup(const Database& database, ByteSink sink) {
   FieldWriter writer(sink);
   RETURN_IF_ERROR(writer.Add(kMagic));
-  RETURN_IF_ERROR(writer.Add(std::to_string(kFormatVersion)));
+  bool has_format = false;
   const auto add = [&](std::string_view key, std::string_view value) {
+    // A store on a full disk may still await its migration. Read once the scan
+    // has begun, the format is at least that of the records.
+    if (!std::exchange(has_format, true)) {
+      ASSIGN_OR_RETURN(const std::string format, database.Get(kFormatKey));
+      RETURN_IF_ERROR(writer.Add(format));
+    }
     if (key == kFormatKey) return absl::OkStatus();
     RETURN_IF_ERROR(writer.Add(key));
     return writer.Add(value);
@@ -164,6 +171,28 @@ absl::StatusOr<uint64_t> CheckBackup(ByteSource source) {
   };
   RETURN_IF_ERROR(ReadBackup(source, count).status());
   return records;
+}
+
+absl::StatusOr<BackupContent> PeekAtBackup(ByteSource source) {
+  const size_t table_offset = std::string_view(Key::OfGraph(0)).size();
+  BackupContent content = BackupContent::kNoGraphs;
+  const auto look = [&](std::string_view key, std::string_view) {
+    if (!key.starts_with(kGraphDataPrefix) || key.size() <= table_offset)
+      return absl::OkStatus();
+    content = BackupContent::kEmptyGraphs;
+    if (key[table_offset] != static_cast<char>(GraphTable::kRevisions))
+      return absl::OkStatus();
+    content = BackupContent::kNodes;
+    return absl::CancelledError();  // The rest cannot change the answer.
+  };
+  const absl::Status status = ReadBackup(source, look).status();
+  if (content != BackupContent::kNodes) RETURN_IF_ERROR(status);
+  return content;
+}
+
+bool StartsLikeBackup(ByteSource source) {
+  std::string field;
+  return FieldReader(source).Next(field).ok() && field == kMagic;
 }
 
 absl::Status RestoreBackup(ByteSource source, const DatabaseOptions& options) {

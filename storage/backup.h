@@ -26,6 +26,15 @@ absl::Status WriteBackup(const Database& database, ByteSink sink);
 // damaged or cut short.
 absl::StatusOr<uint64_t> CheckBackup(ByteSource source);
 
+// From the least to the most that there is to lose.
+enum class BackupContent { kNoGraphs, kEmptyGraphs, kNodes };
+
+// Reads a backup only as far as its first node, so the rest may be damaged.
+absl::StatusOr<BackupContent> PeekAtBackup(ByteSource source);
+
+// True also for one that is damaged further on, or of a later format.
+bool StartsLikeBackup(ByteSource source);
+
 // Makes a store of a backup, in a folder that has none. The store has the
 // backup's format until Database::Open() migrates it.
 absl::Status RestoreBackup(ByteSource source, const DatabaseOptions& options);

@@ -130,6 +130,8 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
 
   app.add_option("--data-dir", service.data_dir, "The folder of the store")
       ->required();
+  app.add_flag("--drop-torn-write", service.drop_torn_write,
+               "Start without a last write that a power cut has torn");
   AddAddress(app, "--listen", options.listen, "HOST:PORT for gRPC");
   AddAddress(app, "--http-listen", options.http_listen, "HOST:PORT for HTTP");
   count("--threads", service.threads, "Threads for each job");

@@ -143,10 +143,10 @@ def leave_jobs(server, himag):
 
 
 def pack(store, path):
-    """Without RocksDB's text logs and file owners, which tell of this machine."""
+    """Without the reserve, and without file owners, which tell of this machine."""
     with tarfile.open(path, "w:gz") as archive:
         for file in sorted(store.iterdir()):
-            if file.name.startswith("LOG"):
+            if file.name == "RESERVE":
                 continue
             entry = tarfile.TarInfo(file.name)
             entry.size = file.stat().st_size
