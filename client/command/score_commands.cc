@@ -1,14 +1,11 @@
 // The commands that store labels, and measure clusters against them.
 
-#include <cerrno>
-#include <cstring>
-#include <fstream>
-
 #include "client/command/commands.h"
 #include "client/command/curve_plot.h"
 #include "client/command/labels.h"
 #include "client/command/results.h"
 #include "client/command/scores.h"
+#include "client/files/output_file.h"
 
 namespace himag::command {
 namespace {
@@ -114,9 +111,10 @@ class Evaluate final : public Command {
     ASSIGN_OR_RETURN(const v1::Evaluation result,
                      client.Send(&Scores::Evaluate, requests));
     WarnOfUnknownIds(result.unknown_id_count());
-    if (!plot_.empty() &&
-        !(std::ofstream(plot_) << PlotCurve(result) << std::flush)) {
-      return DataLoss("cannot write {}: {}", plot_, std::strerror(errno));
+    if (!plot_.empty()) {
+      ASSIGN_OR_RETURN(const auto plot, files::OutputFile::Open(plot_));
+      files::Write(PlotCurve(result), plot->stream());
+      RETURN_IF_ERROR(plot->Commit());
     }
     if (!curve_) return PrintEvaluation(session, result);
     files::RowPrinter printer = session.Printer(ScoreColumns());

@@ -1,19 +1,16 @@
 // The commands for operators: estimate, backup, verify and restore.
 
-#include <fcntl.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdio>
-#include <cstring>
 #include <filesystem>
 
-#include "absl/cleanup/cleanup.h"
-#include "absl/strings/ascii.h"
+#include "client/command/backup_files.h"
 #include "client/command/commands.h"
 #include "client/command/results.h"
 #include "client/command/session.h"
+#include "client/files/store_folder.h"
 #include "himag/v1/admin.grpc.pb.h"
 #include "storage/backup.h"
 
@@ -23,64 +20,6 @@ namespace {
 namespace fs = std::filesystem;
 using Admin = v1::AdminService::Stub;
 using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
-
-constexpr std::string_view kBackupPrefix = "himag-";
-constexpr std::string_view kBackupSuffix = ".backup";
-
-absl::Status Cannot(std::string_view verb, const std::string& path) {
-  return FailedPrecondition("cannot {} {}: {}", verb, path,
-                            std::strerror(errno));
-}
-
-bool IsFolder(const std::string& path) {
-  std::error_code error;
-  return fs::is_directory(path, error);
-}
-
-// The files that `backup` has named in a folder, oldest first.
-std::vector<fs::path> BackupsIn(const std::string& folder) {
-  std::vector<fs::path> backups;
-  std::error_code error;
-  for (const auto& entry : fs::directory_iterator(folder, error)) {
-    const std::string name = entry.path().filename();
-    if (name.starts_with(kBackupPrefix) && name.ends_with(kBackupSuffix) &&
-        absl::ascii_isdigit(name[kBackupPrefix.size()])) {
-      backups.push_back(entry.path());
-    }
-  }
-  std::ranges::sort(backups);
-  return backups;
-}
-
-// Gives `use` the bytes of a backup: a file, standard input for "-", or the
-// newest in a folder. Returns which that was.
-absl::StatusOr<std::string> ReadBackup(
-    std::string path,
-    absl::FunctionRef<absl::Status(storage::ByteSource)> use) {
-  if (IsFolder(path)) {
-    const std::vector<fs::path> backups = BackupsIn(path);
-    if (backups.empty()) return NotFound("{} has no backups", path);
-    path = backups.back();
-  }
-  const File file(path == "-" ? fdopen(dup(STDIN_FILENO), "rb")
-                              : std::fopen(path.c_str(), "rb"),
-                  std::fclose);
-  if (file == nullptr) return Cannot("read", path);
-  std::string buffer(size_t{1} << 20, '\0');
-  const absl::Status status = use([&]() -> absl::StatusOr<std::string_view> {
-    const size_t size = std::fread(buffer.data(), 1, buffer.size(), file.get());
-    if (std::ferror(file.get()) != 0) return Cannot("read", path);
-    return std::string_view(buffer.data(), size);
-  });
-  RETURN_IF_ERROR(absl::IsDataLoss(status) ? Annotate(status, path) : status);
-  return path;
-}
-
-absl::StatusOr<std::string> CheckBackup(const std::string& path) {
-  return ReadBackup(path, [](storage::ByteSource source) {
-    return storage::CheckBackup(source).status();
-  });
-}
 
 // Says which backup was written, checked or restored.
 absl::Status PrintBackup(const Session& session, const std::string& path,
@@ -145,6 +84,9 @@ class Backup final : public Command {
               "A file, - for standard output, or a folder for a dated file")
         .Required();
     flags.Count("--keep", keep_, "Then delete all but the folder's newest N");
+    flags.Switch("--force", force_,
+                 "Replace a file that is no backup, or a backup with an empty "
+                 "one");
   }
 
   absl::Status Check(const Session& session) const override {
@@ -161,24 +103,19 @@ class Backup final : public Command {
 
   absl::Status Run(Session& session) override {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
-    if (IsStream()) return Pour(client);
-    const std::string time =
-        absl::FormatTime("%Y%m%dT%H%M%E3SZ", absl::Now(), absl::UTCTimeZone());
-    const fs::path file =
-        IsFolder(path_) ? fs::path(path_) / fmt::format("{}{}{}", kBackupPrefix,
-                                                        time, kBackupSuffix)
-                        : fs::path(path_);
-    RETURN_IF_ERROR(Save(client, file));
-    RETURN_IF_ERROR(PrintBackup(
-        session, file, fmt::format("Wrote and checked {}.", file.string())));
-    if (!keep_) return absl::OkStatus();
-    // As after the loss of a volume, which is when the older ones are needed.
-    ASSIGN_OR_RETURN(
-        const auto listed,
-        client.List(&Graphs::ListGraphs, v1::ListGraphsRequest(), 1));
-    if (!listed.graphs().empty()) return Prune(file);
-    Warn("the store has no graphs, so the older backups are all kept");
-    return absl::OkStatus();
+    if (IsStream()) {
+      RETURN_IF_ERROR(Pour(client));
+      Confirm(client);
+      return absl::OkStatus();
+    }
+    const std::string file = IsFolder(path_) ? DatedBackupPath(path_) : path_;
+    RETURN_IF_ERROR(SaveBackup(file, force_, [&](std::FILE* out) {
+      return Download(client, out, file);
+    }));
+    Confirm(client);
+    RETURN_IF_ERROR(
+        PrintBackup(session, file, fmt::format("Wrote and checked {}.", file)));
+    return keep_ ? PruneBackups(path_, *keep_, file) : absl::OkStatus();
   }
 
  private:
@@ -212,53 +149,53 @@ class Backup final : public Command {
     if (isatty(fileno(out.get())) != 0) {
       return InvalidArgument("a backup is not for a terminal; name a file");
     }
-    return Download(client, out.get(), path_);
+    RETURN_IF_ERROR(Download(client, out.get(), path_));
+    // A pipe cannot be synced, but standard output may be a file.
+    if (fsync(fileno(out.get())) == 0 || errno == EINVAL || errno == EROFS)
+      return absl::OkStatus();
+    return Cannot("write", path_);
   }
 
-  // The file appears, or replaces another, only when it is whole and on disk.
-  static absl::Status Save(const Client& client, const fs::path& file) {
-    std::string partial = file.string() + ".partial-XXXXXX";
-    const int made = mkstemp(partial.data());
-    const File out(made < 0 ? nullptr : fdopen(made, "wb"), std::fclose);
-    if (out == nullptr) return Cannot("write", file);
-    const absl::Cleanup remove = [&] { unlink(partial.c_str()); };
-    RETURN_IF_ERROR(Download(client, out.get(), file));
-    if (fsync(fileno(out.get())) != 0) return Cannot("write", file);
-    RETURN_IF_ERROR(CheckBackup(partial).status());
-    if (std::rename(partial.c_str(), file.c_str()) != 0) {
-      return Cannot("write", file);
-    }
-    const int folder = open((file.parent_path() / ".").c_str(), O_RDONLY);
-    const absl::Cleanup close_folder = [&] { close(folder); };
-    return fsync(folder) == 0 ? absl::OkStatus() : Cannot("write", file);
-  }
-
-  absl::Status Prune(const fs::path& written) const {
-    const std::vector<fs::path> backups = BackupsIn(path_);
-    for (int64_t i = 0; i + *keep_ < std::ssize(backups); ++i) {
-      if (backups[i] != written && unlink(backups[i].c_str()) != 0) {
-        return Cannot("delete", backups[i]);
-      }
-    }
-    return absl::OkStatus();
+  // The backup is good even if this fails. Release 1.0.0 lacks the call.
+  static void Confirm(const Client& client) {
+    const absl::Status status =
+        client.Call(&Admin::ConfirmBackup, v1::ConfirmBackupRequest()).status();
+    if (status.ok() || absl::IsUnimplemented(status)) return;
+    Warn("the server was not told of this backup, so its alert may fire: " +
+         Explain(status));
   }
 
   std::string path_;
   std::optional<int64_t> keep_;
+  bool force_ = false;
 };
 
 class Verify final : public Command {
  public:
   explicit Verify(const Flags& flags) {
     flags.Path("BACKUP", "", path_, "Check this backup, and not the store");
+    flags.Switch("--drop-torn-write", drop_torn_write_,
+                 "First drop a last write that a power cut has torn");
+  }
+
+  absl::Status Check(const Session& session) const override {
+    if (drop_torn_write_ && (session.data_dir().empty() || !path_.empty())) {
+      return InvalidArgument(
+          "--drop-torn-write is for the store in --data-dir; himagd has the "
+          "same flag");
+    }
+    return absl::OkStatus();
   }
 
   absl::Status Run(Session& session) override {
     if (!path_.empty()) {
-      ASSIGN_OR_RETURN(const std::string checked, CheckBackup(path_));
-      return PrintBackup(session, checked,
-                         fmt::format("{} is a whole backup.", checked));
+      ASSIGN_OR_RETURN(const std::string file,
+                       IsFolder(path_) ? NewestBackupIn(path_) : path_);
+      RETURN_IF_ERROR(CheckBackupFile(file));
+      return PrintBackup(session, file,
+                         fmt::format("{} is a whole backup.", file));
     }
+    if (drop_torn_write_) RETURN_IF_ERROR(DropTornWrite(session.data_dir()));
     ASSIGN_OR_RETURN(const Client client, session.Connect());
     ASSIGN_OR_RETURN(
         const v1::VerifyStoreResponse found,
@@ -278,7 +215,19 @@ class Verify final : public Command {
   }
 
  private:
+  static absl::Status DropTornWrite(const std::string& folder) {
+    if (!files::IsStoreFolder(folder))
+      return NotFound("there is no store in {}", folder);
+    ASSIGN_OR_RETURN(
+        const auto database,
+        storage::Database::Open({.path = folder, .drop_torn_write = true}));
+    if (!database->dropped_write().empty())
+      Warn("dropped a torn write: " + database->dropped_write());
+    return absl::OkStatus();
+  }
+
   std::string path_;
+  bool drop_torn_write_ = false;
 };
 
 class Restore final : public Command {
@@ -301,9 +250,10 @@ class Restore final : public Command {
   absl::Status Run(Session& session) override {
     const std::string& folder = session.data_dir();
     ASSIGN_OR_RETURN(const std::string restored,
-                     ReadBackup(path_, [&](storage::ByteSource source) {
-                       return storage::RestoreBackup(source, {folder});
-                     }));
+                     IsFolder(path_) ? BackupToRestoreIn(path_) : path_);
+    RETURN_IF_ERROR(ReadBackupFile(restored, [&](storage::ByteSource source) {
+      return storage::RestoreBackup(source, {folder});
+    }));
     return PrintBackup(session, restored,
                        fmt::format("Restored {} into {}.", restored, folder));
   }

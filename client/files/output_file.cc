@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "client/files/store_folder.h"
 #include "util/status.h"
 
 namespace himag::files {
@@ -22,31 +23,32 @@ absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Open(
     const std::string& path) {
   std::unique_ptr<OutputFile> file(new OutputFile);
   if (path.empty() || path == "-") return file;
+  RETURN_IF_ERROR(CheckNotOfStore(path));
   struct stat old{};
   const bool exists = lstat(path.c_str(), &old) == 0;
-  const bool in_place = exists && !S_ISREG(old.st_mode);
-  const std::string draft = fmt::format("{}.{}.part", path, getpid());
-  std::FILE* stream = in_place ? std::fopen(path.c_str(), "we")
-                               : std::fopen(draft.c_str(), "wxe");
+  std::FILE* stream = nullptr;
+  if (exists && !S_ISREG(old.st_mode)) {
+    stream = std::fopen(path.c_str(), "we");
+  } else {
+    file->partial_ = PartialFile::Create(path, 0666);
+    if (file->partial_ == nullptr) return CannotWrite(Quoted(path));
+    if (exists) fchmod(file->partial_->descriptor(), old.st_mode & 0777);
+    stream = fdopen(dup(file->partial_->descriptor()), "w");
+  }
   if (stream == nullptr) return CannotWrite(Quoted(path));
   file->stream_ = stream;
   file->path_ = path;
-  if (!in_place) file->draft_ = draft;
-  if (exists && !in_place) fchmod(fileno(stream), old.st_mode & 0777);
   return file;
 }
 
 OutputFile::~OutputFile() {
   if (stream_ != stdout) std::fclose(stream_);
-  if (!draft_.empty()) unlink(draft_.c_str());
 }
 
 absl::Status OutputFile::Commit() {
   RETURN_IF_ERROR(Flush(stream_));
-  if (!draft_.empty() && std::rename(draft_.c_str(), path_.c_str()) != 0) {
+  if (partial_ != nullptr && !partial_->Rename())
     return CannotWrite(Quoted(path_));
-  }
-  draft_.clear();
   return absl::OkStatus();
 }
 

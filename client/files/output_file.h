@@ -9,11 +9,13 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "client/files/partial_file.h"
 
 namespace himag::files {
 
 // Without Commit(), the path keeps what it had. A pipe, a device or a link is
 // written in place, as is standard output, whose path is empty or "-".
+// A file of a store is refused.
 class OutputFile {
  public:
   static absl::StatusOr<std::unique_ptr<OutputFile>> Open(
@@ -31,7 +33,7 @@ class OutputFile {
 
   std::FILE* stream_ = stdout;
   std::string path_;
-  std::string draft_;  // Empty if there is none.
+  std::unique_ptr<PartialFile> partial_;  // Null if it is written in place.
 };
 
 // A failure stays with the stream, for Flush() to report.

@@ -60,7 +60,7 @@ spec:
             summary: Graph {{ $labels.graph }} has not been refreshed for eight days.
         - alert: HimagBackupOverdue
           expr: |
-            sum by (job) (increase(grpc_server_handled_total{job="himag", grpc_method="ReadBackup", grpc_code="OK"}[2d])) == 0
+            sum by (job) (increase(grpc_server_handled_total{job="himag", grpc_method="ConfirmBackup", grpc_code="OK"}[2d])) == 0
           for: 1d
           labels: {severity: warning}
           annotations:

@@ -94,6 +94,8 @@ tests:
   - interval: 1h
     input_series:
       - series: grpc_server_handled_total{job="himag", grpc_method="ReadBackup", grpc_code="OK"}
+        values: 0+1x132  # Sent, but only one was stored.
+      - series: grpc_server_handled_total{job="himag", grpc_method="ConfirmBackup", grpc_code="OK"}
         values: 0x12 1x120
     alert_rule_test:
       - {alertname: HimagBackupOverdue, eval_time: 2d12h}
