@@ -13,6 +13,11 @@ spec:
           labels: {severity: critical}
           annotations:
             summary: The server cannot be scraped. Its log says why it did not start.
+        - alert: HimagPortFull
+          expr: increase(himag_connections_dropped_total[5m]) > 0
+          labels: {severity: warning}
+          annotations:
+            summary: The {{ $labels.port }} port drops connections. Find the client that holds so many.
         - alert: HimagStoreReadOnly
           expr: himag_store_writable == 0
           for: 2m

@@ -1,7 +1,10 @@
 #include "server/daemon/flags.h"
 
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
 #include <cstdlib>
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -88,6 +91,19 @@ void RefuseEmptyAccessVariables(const CLI::App& app) {
     if (option.empty() && std::getenv(option.get_envname().c_str()) != nullptr)
       throw CLI::ValidationError(option.get_envname() + " is set, but empty");
   }
+}
+
+std::vector<std::string> UnknownVariables(const CLI::App& app) {
+  std::vector<std::string> unknown;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string name(*entry, std::strcspn(*entry, "="));
+    const auto reads_it = [&name](const CLI::Option* option) {
+      return option->get_envname() == name;
+    };
+    if (name.starts_with("HIMAGD_") && app.get_options(reads_it).empty())
+      unknown.push_back(name);
+  }
+  return unknown;
 }
 
 void AddAccessFlags(CLI::App& app, DaemonOptions& options) {
@@ -182,6 +198,7 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }
+  options.unknown_variables = UnknownVariables(app);
   return options;
 }
 

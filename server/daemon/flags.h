@@ -26,6 +26,8 @@ struct DaemonOptions {
   std::chrono::seconds drain_timeout{20};
   Severity log_level = Severity::kInfo;
   LogFormat log_format = LogFormat::kJson;
+  // Variables of the environment that start with HIMAGD_ but name no flag.
+  std::vector<std::string> unknown_variables;
 
   // Whether callers must show a token or a certificate.
   bool authenticates() const {

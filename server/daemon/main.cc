@@ -14,8 +14,10 @@
 #include "server/base/ticker.h"
 #include "server/daemon/address.h"
 #include "server/daemon/certificate_watcher.h"
+#include "server/daemon/descriptors.h"
 #include "server/daemon/flags.h"
-#include "server/daemon/http_server.h"
+#include "server/daemon/grpc_port.h"
+#include "server/daemon/http_port.h"
 #include "server/rpc/services.h"
 #include "util/openssl.h"
 
@@ -95,7 +97,6 @@ absl::Status PermitAddress(std::string_view flag, const Address& address,
 
 void Configure(const Backend& backend, grpc::ServerBuilder& builder) {
   constexpr size_t kUnaryThreads = 512;
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Finds clients that have vanished, and lets the others look for us.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
@@ -128,27 +129,31 @@ absl::Status Serve(DaemonOptions options, const sigset_t& stop_signals,
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   Configure(*backend, builder);
-  Address address = options.listen;
-  const std::string requested = address.ToString();
-  builder.AddListeningPort(requested, GrpcCredentials(options.tls),
-                           &address.port);
+  const auto acceptor = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      GrpcCredentials(options.tls));
   const std::list<ApiService> services = RegisterServices(*backend, builder);
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
-  if (server == nullptr) {
-    return FailedPrecondition("cannot listen on {} (--listen); is it in use?",
-                              requested);
+  if (server == nullptr) return Internal("gRPC did not start");
+  for (const ApiService& service : services) {
+    server->GetHealthCheckService()->SetServingStatus(
+        std::string(service.name()), true);
   }
-  ASSIGN_OR_RETURN(const auto http,
-                   HttpServer::Start(options.http_listen, options, *backend,
-                                     InProcessChannel(*server)));
+  ASSIGN_OR_RETURN(
+      const auto grpc_port,
+      GrpcPort::Start(options.listen, *acceptor,
+                      backend->metrics().dropped_connections().grpc));
+  ASSIGN_OR_RETURN(const auto http_port,
+                   HttpPort::Start(options, *backend, *grpc_port,
+                                   InProcessChannel(*server)));
   Log(Severity::kInfo, "serving",
       {{"version", HIMAG_VERSION},
-       {"grpc", address.ToString()},
-       {"http", http->address().ToString()},
+       {"grpc", grpc_port->address().ToString()},
+       {"http", http_port->address().ToString()},
        {"data_dir", options.service.data_dir},
        {"memory_budget", options.service.limits.memory_budget}});
-  fmt::print("listening grpc={} http={}\n", address.ToString(),
-             http->address().ToString());
+  fmt::print("listening grpc={} http={}\n", grpc_port->address().ToString(),
+             http_port->address().ToString());
   std::fflush(stdout);
 
   int signal = 0;
@@ -162,7 +167,8 @@ absl::Status Serve(DaemonOptions options, const sigset_t& stop_signals,
   });
   server->GetHealthCheckService()->Shutdown();
   const std::jthread stopping_jobs([&] { backend->StopJobs(); });
-  http->Drain(deadline);
+  http_port->Drain(deadline);
+  grpc_port->Stop();
   server->Shutdown(deadline);
   return absl::OkStatus();
 }
@@ -181,6 +187,11 @@ absl::Status RunDaemon(const DaemonOptions& options) {
   KeepOpenSslAtExit();
   StartLog(options.log_level, options.log_format);
   LogLibraries();
+  for (const std::string& name : options.unknown_variables) {
+    Log(Severity::kWarning, "a variable names no flag, and is ignored",
+        {{"variable", name}});
+  }
+  RaiseDescriptorLimit();
   std::jthread watchdog;
   return Serve(options, stop_signals, watchdog);
 }

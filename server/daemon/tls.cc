@@ -26,8 +26,6 @@ int UseCurrentCertificate(SSL* connection, void* argument) {
   return loaded ? 1 : 0;
 }
 
-}  // namespace
-
 absl::Status ConfigureTls(const TlsFiles& files, SSL_CTX& context) {
   SSL_CTX_set_min_proto_version(&context, TLS1_2_VERSION);
   // A resumed session would outlive the certificates that it began with.
@@ -60,11 +58,18 @@ absl::Status ConfigureTls(const TlsFiles& files, SSL_CTX& context) {
   return absl::OkStatus();
 }
 
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<SSL_CTX>> HttpTlsContext(const TlsFiles& files) {
+  if (files.cert.empty()) return nullptr;
+  std::shared_ptr<SSL_CTX> context(SSL_CTX_new(TLS_server_method()),
+                                   SSL_CTX_free);
+  RETURN_IF_ERROR(ConfigureTls(files, *context));
+  return context;
+}
+
 absl::Status CheckTlsFiles(const TlsFiles& files) {
-  if (files.cert.empty()) return absl::OkStatus();
-  const std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> context(
-      SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
-  return ConfigureTls(files, *context);
+  return HttpTlsContext(files).status();
 }
 
 std::shared_ptr<grpc::ServerCredentials> GrpcCredentials(

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 
 namespace grpc {
 class ServerCredentials;
@@ -27,9 +27,11 @@ absl::Status CheckTlsFiles(const TlsFiles& files);
 
 std::shared_ptr<grpc::ServerCredentials> GrpcCredentials(const TlsFiles& files);
 
-// Sets up the HTTP port. A client's certificate is verified but not demanded,
-// since Kubernetes' probes have none. `files` must outlive `context`.
-absl::Status ConfigureTls(const TlsFiles& files, ssl_ctx_st& context);
+// The HTTP port's settings, or null without TLS. A client's certificate is
+// verified but not demanded, since Kubernetes' probes have none. `files` must
+// outlive the result.
+absl::StatusOr<std::shared_ptr<ssl_ctx_st>> HttpTlsContext(
+    const TlsFiles& files);
 
 }  // namespace himag
 

@@ -6,6 +6,5 @@ add_custom_command(OUTPUT ${embedded} DEPENDS ${assets} ${script}
     COMMAND ${CMAKE_COMMAND} -DFOLDER=${folder} -DOUTPUT=${embedded} -P ${script})
 
 # It reaches the service only through a channel, like any other client.
-himag_library(himag_viewer SOURCES *.cc
-    LINK himag_proto himag_util PkgConfig::httplib)
+himag_library(himag_viewer SOURCES *.cc LINK himag_http himag_proto himag_util)
 target_sources(himag_viewer PRIVATE ${embedded})

@@ -12,9 +12,9 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/http/message.h"
 
 namespace grpc {
 class Channel;
@@ -22,12 +22,9 @@ class Channel;
 
 namespace himag::viewer {
 
-// The names and values of a URL's parameters, decoded and in order.
-using Query = std::vector<std::pair<std::string, std::string>>;
-
 struct JsonRequest {
   std::string_view path;  // After "/api/v1/".
-  Query query;
+  http::Fields query;
   std::string authorization;  // The header, or empty.
 };
 

@@ -1,16 +1,16 @@
 #include "server/viewer/viewer.h"
 
-#include <httplib.h>
-
 #include <algorithm>
 #include <string_view>
 
-#include "absl/strings/str_split.h"
 #include "server/viewer/assets.h"
 #include "util/status.h"
 
 namespace himag::viewer {
 namespace {
+
+using http::Request;
+using http::Response;
 
 constexpr std::string_view kApiPrefix = "/api/v1/";
 
@@ -21,8 +21,6 @@ constexpr char kContentSecurityPolicy[] =
     "frame-ancestors 'none'; require-trusted-types-for 'script'; "
     "trusted-types 'none'";
 
-// With the charset, httplib does not know the type and sends it as it is. Its
-// Brotli takes a second for a megabyte.
 constexpr char kJson[] = "application/json; charset=utf-8";
 
 const char* ContentTypeOf(std::string_view name) {
@@ -33,81 +31,66 @@ const char* ContentTypeOf(std::string_view name) {
   return "application/octet-stream";
 }
 
-void Fail(int http_status, const absl::Status& status,
-          httplib::Response& response) {
-  response.status = http_status;
-  if (http_status == 401) response.set_header("WWW-Authenticate", "Bearer");
-  response.set_content(ErrorAsJson(http_status, status), kJson);
+Response Failure(int http_status, const absl::Status& status) {
+  Response response{http_status, kJson, ErrorAsJson(http_status, status)};
+  if (http_status == 401)
+    response.headers.emplace_back("WWW-Authenticate", "Bearer");
+  return response;
 }
 
-absl::Status ServeAsset(const httplib::Request& request,
-                        httplib::Response& response) {
-  const std::string name =
-      request.path == "/" ? "index.html" : request.path.substr(1);
+Response ServeAsset(const Request& request) {
+  const std::string path = request.path == "/" ? "/index.html" : request.path;
   const std::span<const Asset> assets = Assets();
-  const auto asset = std::ranges::find(assets, name, &Asset::name);
+  const auto asset = std::ranges::find_if(assets, [&path](const Asset& file) {
+    return path == fmt::format("/{}", file.name);
+  });
   if (asset == assets.end())
-    return NotFound("there is no page {}", Quoted(request.path));
+    return Failure(404, NotFound("there is no page {}", Quoted(path)));
   const std::string tag = fmt::format("W/\"{}\"", asset->digest);
-  response.set_header("Cache-Control", "no-cache");
-  response.set_header("ETag", tag);
-  if (request.get_header_value("If-None-Match") == tag) {
-    response.status = 304;
-  } else {
-    response.set_content(std::string(asset->content), ContentTypeOf(name));
-  }
-  return absl::OkStatus();
+  const http::Fields headers = {{"Cache-Control", "no-cache"}, {"ETag", tag}};
+  if (request.Header("If-None-Match") == tag)
+    return {.status = 304, .headers = headers};
+  return {200, ContentTypeOf(path), std::string(asset->content), headers};
 }
 
-// httplib's own `params` drop repeats, and cut a value that has "=" in it.
-Query QueryOf(const httplib::Request& request) {
-  Query query;
-  const size_t mark = request.target.find('?');
-  if (mark == std::string::npos) return query;
-  const std::vector<std::string> pairs =
-      absl::StrSplit(request.target.substr(mark + 1), '&', absl::SkipEmpty());
-  for (const std::string& pair : pairs) {
-    const std::pair<std::string, std::string> raw =
-        absl::StrSplit(pair, absl::MaxSplits('=', 1));
-    query.emplace_back(httplib::detail::decode_url(raw.first, true),
-                       httplib::detail::decode_url(raw.second, true));
-  }
-  return query;
-}
-
-absl::Status Serve(JsonApi& api, const httplib::Request& request,
-                   httplib::Response& response) {
-  if (!request.path.starts_with(kApiPrefix))
-    return ServeAsset(request, response);
-  response.set_header("Cache-Control", "no-store");
-  ASSIGN_OR_RETURN(
-      const std::string json,
+Response ServeApi(const Request& request, JsonApi& api) {
+  absl::StatusOr<std::string> json =
       api.Answer({std::string_view(request.path).substr(kApiPrefix.size()),
-                  QueryOf(request),
-                  request.get_header_value("Authorization")}));
-  response.set_content(json, kJson);
-  return absl::OkStatus();
+                  request.query, request.Header("Authorization")});
+  Response response =
+      json.ok() ? Response{200, kJson, *std::move(json)}
+                : Failure(HttpStatusOf(json.status().code()), json.status());
+  response.headers.emplace_back("Cache-Control", "no-store");
+  return response;
+}
+
+Response WithSecurityHeaders(Response response) {
+  response.headers.insert(response.headers.end(),
+                          {{"Content-Security-Policy", kContentSecurityPolicy},
+                           {"Cross-Origin-Resource-Policy", "same-origin"},
+                           {"Referrer-Policy", "no-referrer"},
+                           {"X-Content-Type-Options", "nosniff"}});
+  return response;
 }
 
 }  // namespace
 
-void AddRoutes(httplib::Server& server, JsonApi& api) {
-  const std::string any_path = R"(/[\s\S]*)";
-  server.Get(any_path, [&api](const httplib::Request& request,
-                              httplib::Response& response) {
-    response.set_header("Content-Security-Policy", kContentSecurityPolicy);
-    response.set_header("Cross-Origin-Resource-Policy", "same-origin");
-    response.set_header("Referrer-Policy", "no-referrer");
-    response.set_header("X-Content-Type-Options", "nosniff");
-    const absl::Status status = Serve(api, request, response);
-    if (!status.ok()) Fail(HttpStatusOf(status.code()), status, response);
-  });
+http::Route RouteOf(const Request& request, JsonApi& api) {
+  if (request.path.starts_with(kApiPrefix)) {
+    return {http::Lane::kApi, [&api](const Request& asked) {
+              return WithSecurityHeaders(ServeApi(asked, api));
+            }};
+  }
+  return {http::Lane::kImmediate, [](const Request& asked) {
+            return WithSecurityHeaders(ServeAsset(asked));
+          }};
 }
 
-void RefuseWrite(httplib::Response& response) {
-  response.set_header("Allow", "GET, HEAD");
-  Fail(405, absl::UnimplementedError("this port only reads; write over gRPC"),
-       response);
+Response RefuseWrite() {
+  Response response = Failure(
+      405, absl::UnimplementedError("this port only reads; write over gRPC"));
+  response.headers.emplace_back("Allow", "GET, HEAD");
+  return response;
 }
 
 }  // namespace himag::viewer

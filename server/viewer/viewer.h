@@ -3,21 +3,16 @@
 #ifndef HIMAG_SERVER_VIEWER_VIEWER_H_
 #define HIMAG_SERVER_VIEWER_VIEWER_H_
 
+#include "server/http/server.h"
 #include "server/viewer/json_api.h"
-
-namespace httplib {
-class Server;
-struct Response;
-}  // namespace httplib
 
 namespace himag::viewer {
 
-// Takes every path that has no route yet, so call it last. `api` must outlive
-// `server`.
-void AddRoutes(httplib::Server& server, JsonApi& api);
+// The route of a GET or a HEAD of any path. `api` must outlive it.
+http::Route RouteOf(const http::Request& request, JsonApi& api);
 
 // The answer to any method but GET and HEAD.
-void RefuseWrite(httplib::Response& response);
+http::Response RefuseWrite();
 
 }  // namespace himag::viewer
 

@@ -29,6 +29,19 @@ tests:
               summary: A batch looks like a mistake. The log says how to undo it.
   - interval: 1m
     input_series:
+      - series: himag_connections_dropped_total{port="grpc"}
+        values: 0x10 7x20
+    alert_rule_test:
+      - {alertname: HimagPortFull, eval_time: 10m}
+      - alertname: HimagPortFull
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {port: grpc, severity: warning}
+            exp_annotations:
+              summary: The grpc port drops connections. Find the client that holds so many.
+      - {alertname: HimagPortFull, eval_time: 20m}
+  - interval: 1m
+    input_series:
       - series: himag_store_writable
         values: 1x10 0x10
     alert_rule_test:
