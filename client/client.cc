@@ -64,8 +64,15 @@ bool HasEnded(const v1::Job& job) {
 absl::Status FromGrpc(const grpc::Status& status) {
   if (status.error_code() == grpc::StatusCode::CANCELLED)
     return Unavailable("the call was cut short: {}", status.error_message());
-  return {static_cast<absl::StatusCode>(status.error_code()),
-          status.error_message()};
+  std::string message = status.error_message();
+  // gRPC's own words for a stream that a proxy has reset, or found too large.
+  if (message.starts_with("Received RST_STREAM") ||
+      message.ends_with("header with status: 413")) {
+    message +=
+        "; if there is a proxy, check its timeouts and its limit on a "
+        "request's size (client_max_body_size in nginx)";
+  }
+  return {static_cast<absl::StatusCode>(status.error_code()), message};
 }
 
 std::string NewRequestId() {
@@ -161,11 +168,16 @@ absl::StatusOr<v1::Job> Client::WaitForJob(std::string_view job,
     const auto reader = stub.WatchJob(&attempt.context, request);
     absl::Status status = Drain(*reader, attempt, [&](const v1::Job& now) {
       attempt.progressed = true;
+      const bool changed = now.SerializeAsString() != last.SerializeAsString();
       last = now;
-      if (observer) observer(now);
+      if (observer && changed) observer(now);
       return absl::OkStatus();
     });
     if (HasEnded(last)) return absl::OkStatus();
+    // A proxy that resets the stream causes INTERNAL. If the fault is the
+    // server's own, the next try meets it before any message, and ends.
+    if (attempt.progressed && absl::IsInternal(status))
+      return Unavailable("the watch was cut short: {}", MessageOf(status));
     if (!status.ok()) return status;
     return Unavailable("the server stopped before {} ended", job);
   }));

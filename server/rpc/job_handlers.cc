@@ -47,21 +47,27 @@ v1::Job MakeJob(const HostedGraph& graph, const JobStatus& status) {
 }
 
 // Sends the job at once, then whenever it is seen to differ, until it has
-// ended.
+// ended. A proxy ends a stream that is silent, so an unchanged job is repeated.
 absl::Status Follow(const Call& call, const Target& target,
                     Sender<v1::Job> send) {
-  std::chrono::milliseconds patience(0);
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::seconds kLongestSilence(5);
+  std::chrono::milliseconds timeout(0);
   std::string sent;
+  Clock::time_point repeat_time;
   while (true) {
     RETURN_IF_ERROR(call.CheckAlive());
     ASSIGN_OR_RETURN(
         const JobStatus status,
-        call.backend().jobs().Get(*target.graph, target.name.job, patience));
+        call.backend().jobs().Get(*target.graph, target.name.job, timeout));
     const v1::Job job = MakeJob(*target.graph, status);
-    if (job.SerializeAsString() != sent) RETURN_IF_ERROR(send(job));
-    sent = job.SerializeAsString();
+    if (job.SerializeAsString() != sent || Clock::now() >= repeat_time) {
+      RETURN_IF_ERROR(send(job));
+      sent = job.SerializeAsString();
+      repeat_time = Clock::now() + kLongestSilence;
+    }
     if (status.ended()) return absl::OkStatus();
-    patience = std::chrono::milliseconds(100);
+    timeout = std::chrono::milliseconds(100);
   }
 }
 
