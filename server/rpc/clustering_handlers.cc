@@ -81,10 +81,7 @@ absl::Status UpdateClustering(const Call& call,
                               v1::Clustering& response) {
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.clustering().name(), kClusteringPattern));
-  const auto& mask = request.update_mask().paths();
-  const std::vector<std::string> paths =
-      mask.empty() ? PathsSet(request.clustering())
-                   : std::vector(mask.begin(), mask.end());
+  const std::vector<std::string> paths = PathsToUpdate(request);
   return target.graph->Update([&](Edit& edit) {
     edit.dry_run = request.validate_only();
     ASSIGN_OR_RETURN(ClusteringState * clustering,

@@ -139,4 +139,13 @@ std::vector<std::string> PathsSet(const v1::Clustering& given) {
   return paths;
 }
 
+std::vector<std::string> PathsToUpdate(
+    const v1::UpdateClusteringRequest& request) {
+  const auto& mask = request.update_mask().paths();
+  if (mask.empty()) return PathsSet(request.clustering());
+  if (mask.size() == 1 && mask[0] == "*")
+    return {"method", "parameters", "snapshot_limit", "selection"};
+  return {mask.begin(), mask.end()};
+}
+
 }  // namespace himag::rpc

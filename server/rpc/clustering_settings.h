@@ -24,6 +24,10 @@ absl::Status SetSettings(const std::vector<std::string>& paths,
 // The paths of the settings that are set in `given`.
 std::vector<std::string> PathsSet(const v1::Clustering& given);
 
+// The paths of the settings that `request` replaces.
+std::vector<std::string> PathsToUpdate(
+    const v1::UpdateClusteringRequest& request);
+
 }  // namespace himag::rpc
 
 #endif  // HIMAG_SERVER_RPC_CLUSTERING_SETTINGS_H_
