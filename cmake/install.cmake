@@ -27,6 +27,12 @@ endif()
 install(TARGETS himag himagd)
 install(FILES LICENSE README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+# Debian's slim images drop every file of documentation but one of this name.
+set(notices ${PROJECT_BINARY_DIR}/copyright)
+install(CODE "execute_process(COMMAND_ERROR_IS_FATAL ANY
+    COMMAND \"${CMAKE_COMMAND}\" \"-DOUTPUT=${notices}\"
+            -P \"${PROJECT_SOURCE_DIR}/cmake/notices.cmake\")")
+install(FILES ${notices} TYPE DOC)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

@@ -57,6 +57,12 @@ def test_by_default_it_is_neither_root_nor_open(node):
     assert ended.returncode != 0 and b"--allow-unauthenticated" in ended.stderr
 
 
+def test_each_has_the_notices(node):
+    for container in node.containers.values():
+        command = [*node.enter, *BUILDAH, "run", "--isolation", "chroot", container]
+        run(*command, "grep", "-q", "Eclipse", "/usr/share/doc/himag/copyright")
+
+
 @pytest.mark.parametrize("tls", [False, True])
 def test_the_main_job(node, tls):
     objects = render(tls)

@@ -1,7 +1,10 @@
 """The Debian package, and the client as other projects link it."""
 
+import os
+import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import harness
 import pytest
@@ -52,6 +55,24 @@ def test_cmake_install_gives_the_same_files(prefix, tmp_path):
     protos = sorted((tmp_path / "include/himag/v1").glob("*.proto"))
     assert len(protos) == len(list((ROOT / "proto/himag/v1").iterdir()))
     run("protoc", f"-I{tmp_path}/include", f"--python_out={tmp_path}", *protos)
+
+
+def test_it_has_the_notices_of_all_that_is_built_in(prefix):
+    ninja = ["ninja", "-C", BUILD, "-t"]
+    commands = run(*ninja, "commands", "himag", "himagd")
+    objects = re.findall(r" -o (\S+\.o) ", commands)
+    headers = re.findall(r"/usr/include/\S+", run(*ninja, "deps", *objects))
+    archives = re.findall(r"/usr/lib/\S+\.a\b", commands)
+    files = {os.path.realpath(path) for path in {*headers, *archives}}
+    packages = set(re.findall(r"^[^:]+", run("dpkg", "--search", *files), re.M))
+    packages -= {"libc6-dev", "libstdc++-12-dev", "linux-libc-dev"}  # The system's.
+    assert {"coinor-libclp-dev", "libeigen3-dev", "liblapack-dev"} <= packages
+
+    notices = (prefix / "share/doc/himag/copyright").read_bytes()
+    assert (ROOT / "LICENSE").read_bytes() in notices
+    for package in packages:
+        assert f"= {package}, from the source ".encode() in notices, package
+        assert Path(f"/usr/share/doc/{package}/copyright").read_bytes() in notices
 
 
 @pytest.mark.parametrize("source", ["package", "git"])
