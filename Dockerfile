@@ -48,8 +48,8 @@ RUN apt-get update -qq \
 # Beyond loopback the server starts only with tokens, client certificates or
 # --allow-unauthenticated.
 ENV HIMAGD_DATA_DIR=/var/lib/himag/store \
-    HIMAGD_LISTEN=0.0.0.0:7420 \
-    HIMAGD_HTTP_LISTEN=0.0.0.0:7421
+    HIMAGD_LISTEN=[::]:7420 \
+    HIMAGD_HTTP_LISTEN=[::]:7421
 USER 10001:10001
 VOLUME /var/lib/himag
 EXPOSE 7420 7421

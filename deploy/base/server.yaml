@@ -4,6 +4,8 @@ metadata:
   name: himag
 spec:
   replicas: 1  # A second would be a separate, empty store.
+  # Under OrderedReady, a pod that keeps crashing would block its own update.
+  podManagementPolicy: Parallel
   serviceName: himag
   selector:
     matchLabels: &server
@@ -30,8 +32,8 @@ spec:
           command: [himagd]
           args:
             - --data-dir=/var/lib/himag/store
-            - --listen=0.0.0.0:7420
-            - --http-listen=0.0.0.0:7421
+            - --listen=[::]:7420  # Every address, of IPv4 too.
+            - --http-listen=[::]:7421
             - --tokens-file=/etc/himag/tokens/tokens
             - --drain-timeout=20s
             - --threads=2
