@@ -1,6 +1,7 @@
 #include "server/backend.h"
 
 #include "absl/strings/ascii.h"
+#include "server/base/address_space.h"
 #include "server/base/log.h"
 #include "server/base/memory_budget.h"
 #include "server/base/ticker.h"
@@ -41,6 +42,19 @@ uint64_t WholeBudget(const Limits& limits) {
                   std::min(kLeastBudget, AvailableMemory() / 4 * 3));
 }
 
+uint64_t Ceiling(const Limits& limits) {
+  return std::max(MemoryCeiling(), WholeBudget(limits));
+}
+
+// The resident memory, unless the process is nearer to the end of its address
+// space than to `ceiling`. It then counts as being that near to the ceiling.
+uint64_t MeasureProcess(uint64_t ceiling) {
+  const int64_t by_address_space =
+      static_cast<int64_t>(ceiling) - SpareAddressSpace();
+  return std::max<int64_t>(static_cast<int64_t>(ResidentMemory()),
+                           by_address_space);
+}
+
 // RocksDB's part of the budget.
 uint64_t StoreBytes(const Limits& limits) {
   return std::min(WholeBudget(limits) / 8,
@@ -64,8 +78,9 @@ Backend::Backend(ServiceOptions options)
       memory_(std::make_unique<MemoryBudget>(MemoryBudget::Options{
           .budget = WholeBudget(limits()),
           .work_budget = limits().memory_budget,
-          .ceiling = std::max(MemoryCeiling(), WholeBudget(limits())),
-          .measure_resident = ResidentMemory,
+          .ceiling = Ceiling(limits()),
+          .measure_resident =
+              [ceiling = Ceiling(limits())] { return MeasureProcess(ceiling); },
           .drop_cache = [this] { return DropOneCache(catalog()); }})) {
   memory_->AddCached(static_cast<int64_t>(StoreBytes(limits())));
 }

@@ -83,7 +83,9 @@ absl::StatusOr<EdgeList> Linker::Collect(std::span<const uint32_t> groups,
   if (groups.empty()) return all;
   const JoinInput input = PrepareJoin(context.threads);
   RETURN_IF_ERROR(CheckJoinFits(input, groups, tags_, context));
-  all.reserve(64 * groups.size());  // Pages that stay untouched cost nothing.
+  // Pages that stay untouched cost only address space.
+  all.reserve(std::min<uint64_t>(64 * groups.size(),
+                                 context.memory_budget / kPeakBytesPerEdge));
   std::mutex mutex;
   const auto append = [&](std::span<const Edge> edges, int worker) {
     RETURN_IF_ERROR(watcher(edges, worker));

@@ -23,6 +23,7 @@ SECONDS = float(os.environ.get("HIMAG_SOAK_SECONDS", 300))
 LIMIT = 2048 * MIB
 REFUSALS = (Code.UNAVAILABLE, Code.RESOURCE_EXHAUSTED)
 BATCH_POSTS = 20_000
+LABELLED = list(cliques("labelled", 10, 5))  # They stay in every graph.
 # For each graph, how many posts are linked to each other and how many batches it
 # keeps. The refreshes of the last two need 0.7 and 1.4 GB once they are full.
 SHAPES = [(5, 12), (5, 12), (20, 8), (50, 6), (500, 3), (1000, 3)]
@@ -38,6 +39,7 @@ class Tracked(Graph):
         self.names = (f"b{i}" for i in itertools.count())
         self.turn = threading.Lock()
         self.snapshots = 0
+        self.add(LABELLED)
         if number == 1:
             self.update(keep_edges=pb.Graph.KEEP_EDGES_ESSENTIAL)
 
@@ -84,7 +86,8 @@ class Soak:
     def score(self, graph):
         if not graph.snapshots:
             return "skipped"
-        request = pb.EvaluateRequest(snapshot=graph.latest)
+        labels = pb.Labels(ids=[post.id for post in LABELLED], classes=["a", "b"] * 5)
+        request = pb.EvaluateRequest(snapshot=graph.latest, labels=labels)
         graph.api.Evaluate(iter([request]), timeout=600)
 
     def purge(self, graph):
@@ -112,7 +115,8 @@ class Soak:
 
     def check_nothing_is_lost(self):
         for graph in self.graphs:
-            assert graph.get().node_count == BATCH_POSTS * len(graph.batches)
+            uploaded = BATCH_POSTS * len(graph.batches) + len(LABELLED)
+            assert graph.get().node_count == uploaded
             numbers = range(0, BATCH_POSTS, 97)
             ids = {f"{name}-{i}" for name in graph.batches for i in numbers}
             assert {post.id for post in graph.posts(*ids)} == ids
