@@ -196,20 +196,23 @@ rlim_t DataBytes() {
   return std::stoull(status.substr(status.find("VmData:") + 7)) << 10;
 }
 
-// With more room at each step, memory runs out while the transaction is built,
-// then while it is written, and at last not at all.
-TEST(MemoryTest, AWriteIsWholeOrRefused) {
+enum class ShortWhile { kBuilding, kWriting };
+using ShortMemoryTest = testing::TestWithParam<ShortWhile>;
+
+// Each try has more room, until one succeeds.
+TEST_P(ShortMemoryTest, AWriteIsWholeOrRefused) {
   constexpr int kChanges = 400;
   const ScratchDir folder;
   auto database = Must(Database::Open({folder.path()}));
   const std::string value(200'000, 'v');
   int refusals = 0;
-  for (rlim_t room = 32 << 20;; room += 16 << 20, ++refusals) {
+  for (rlim_t room = 8 << 20;; room += 32 << 20, ++refusals) {
     ASSERT_LT(room, rlim_t{1} << 30);
-    LimitDataTo(DataBytes() + room);
+    if (GetParam() == ShortWhile::kBuilding) LimitDataTo(DataBytes() + room);
     Transaction transaction;
     for (uint64_t i = 0; i < kChanges; ++i)
       transaction.Put(Key("k") / i, value);
+    if (GetParam() == ShortWhile::kWriting) LimitDataTo(DataBytes() + room);
     const absl::Status status = database->Write(transaction);
     LimitDataTo(RLIM_INFINITY);
     if (status.ok()) break;
@@ -221,6 +224,10 @@ TEST(MemoryTest, AWriteIsWholeOrRefused) {
   database.reset();
   EXPECT_EQ(CountKeys(*Must(Database::Open({folder.path()})), "k"), kChanges);
 }
+
+INSTANTIATE_TEST_SUITE_P(, ShortMemoryTest,
+                         testing::Values(ShortWhile::kWriting,
+                                         ShortWhile::kBuilding));
 
 #endif
 
