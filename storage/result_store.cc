@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "absl/container/flat_hash_set.h"
 #include "engine/similarity/plain_graph.h"
 #include "storage/snapshot_codec.h"
 #include "storage/tables.h"
@@ -41,13 +42,17 @@ void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
   out.Clear();
   EncodeLineage(lineage, out);
   transaction.Put(root_ / kLineages / snapshot.number(), out.bytes());
+  const absl::flat_hash_set<uint64_t> standing(lineage.ids.begin(),
+                                               lineage.ids.end());
   for (const Change& change : lineage.changes) {
     if (change.kind != Change::Kind::kMerged) continue;
     out.Clear();
     out.Number(snapshot.number());
     out.Number(change.id);
-    for (const uint64_t id : change.related_ids)
-      transaction.Put(root_ / kMergers / id, out.bytes());
+    for (const uint64_t id : change.related_ids) {
+      if (!standing.contains(id))
+        transaction.Put(root_ / kMergers / id, out.bytes());
+    }
   }
 }
 

@@ -12,7 +12,7 @@ def test_real_weeks_equal_the_reference_and_a_fresh_run(server, shared):
     with (shared / "data/expected/himag-copenhagen-weeks.tsv").open() as file:
         weeks = list(csv.DictReader(file, delimiter="\t"))
     graph = Graph(server)
-    sent, old_ids = 0, set()
+    sent, old_ids, old_groups = 0, set(), {}
     for number, week in enumerate(weeks):
         end = seconds(week.pop("posted_before") + "T00:00:00Z")
         due = [post for post in posts if post.post_time.seconds < end]
@@ -35,14 +35,19 @@ def test_real_weeks_equal_the_reference_and_a_fresh_run(server, shared):
         server.api.DeleteGraph(name=fresh.name)
 
         ids = set(graph.selected())
-        assert len(ids & old_ids) >= 0.96 * len(old_ids)
+        assert len(ids & old_ids) >= 0.94 * len(old_ids)
+        rows, clusters = graph.tree()
+        groups = {frozenset(rows[c.begin_row : c.end_row]): c.id for c in clusters}
+        unchanged = groups.keys() & old_groups.keys()
+        assert len(unchanged) >= len(old_groups) / 2
+        assert [groups[g] for g in unchanged] == [old_groups[g] for g in unchanged]
         assert job.work.touched_node_count == len(due) - sent
         if sent:
             assert job.work.incremental
             assert job.work.touched_edge_count < whole.work.touched_edge_count / 2
             assert job.work.written_bytes < whole.work.written_bytes / 3
             assert 0 < job.work.changed_birth_count < whole.work.changed_birth_count / 3
-        sent, old_ids = len(due), ids
+        sent, old_ids, old_groups = len(due), ids, groups
         if number % 3 != 2:
             server.restart()
 

@@ -4,6 +4,7 @@
 
 #include <map>
 #include <set>
+#include <tuple>
 
 #include "engine/clusters/cohesion.h"
 #include "engine/himag/himag.h"
@@ -40,6 +41,56 @@ bool HoldsMost(const Set& holder, const Set& of) {
   return 2 * held > of.size();
 }
 
+double Jaccard(const Set& a, const Set& b) {
+  const size_t shared =
+      std::ranges::count_if(a, [&](uint32_t n) { return b.contains(n); });
+  return static_cast<double>(shared) / (a.size() + b.size() - shared);
+}
+
+bool Holds(const Set& holder, const Set& of) {
+  return std::ranges::includes(holder, of);
+}
+
+// The successor of each old cluster, or kNone.
+std::vector<uint32_t> Successors(const Hierarchy& before,
+                                 const Hierarchy& after, const Set& removed) {
+  const std::vector<Set> olds = MembersOf(before);
+  const std::vector<Set> survivors = MembersOf(before, removed);
+  const std::vector<Set> news = MembersOf(after);
+  Set arrived(after.nodes.begin(), after.nodes.end());
+  for (const uint32_t node : before.nodes) arrived.erase(node);
+  const std::vector<Set> old_parts = MembersOf(after, arrived);
+
+  std::vector<uint32_t> successors(olds.size(), kNone);
+  const auto claim = [&](uint32_t o, uint32_t n) {
+    const bool large = old_parts[n].size() >= 2 * survivors[o].size();
+    const auto forbids = [&](uint32_t s) {
+      return s == n || (s != kNone && large && Holds(news[n], news[s]));
+    };
+    if (successors[o] == kNone && std::ranges::none_of(successors, forbids))
+      successors[o] = n;
+  };
+  std::vector<std::tuple<double, double, uint32_t, uint32_t, uint32_t>> best;
+  std::vector<std::tuple<size_t, uint32_t, uint32_t, size_t, uint32_t>> all;
+  for (uint32_t o = 0; o < olds.size(); ++o) {
+    decltype(best) own;
+    for (uint32_t n = 0; n < news.size(); ++n) {
+      if (olds[o] == news[n]) successors[o] = n;
+      if (!HoldsMost(news[n], survivors[o])) continue;
+      const uint32_t lowest = *survivors[o].begin();
+      own.emplace_back(-Jaccard(survivors[o], old_parts[n]),
+                       -Jaccard(olds[o], news[n]), lowest, o, ~n);
+      all.emplace_back(survivors[o].size(), lowest, o, news[n].size(), n);
+    }
+    if (!own.empty()) best.push_back(std::ranges::min(own));
+  }
+  std::ranges::sort(best);
+  for (const auto& entry : best) claim(get<3>(entry), ~get<4>(entry));
+  std::ranges::sort(all);
+  for (const auto& entry : all) claim(get<2>(entry), get<4>(entry));
+  return successors;
+}
+
 // The id that each new cluster inherits, or 0, and the kind of each change.
 struct Expected {
   std::vector<uint64_t> ids;
@@ -51,41 +102,39 @@ Expected ByDefinition(const Hierarchy& before, const Lineage& old_lineage,
   using enum Change::Kind;
   const std::vector<Set> olds = MembersOf(before, removed);
   const std::vector<Set> news = MembersOf(after);
-  std::vector<uint32_t> order = Iota(olds.size());  // Largest first.
-  std::ranges::sort(order, {}, [&](uint32_t o) {
-    return std::pair(~before.clusters[o].size(),
-                     olds[o].empty() ? kNone : *olds[o].begin());
-  });
+  const std::vector<uint32_t> successors = Successors(before, after, removed);
   Expected expected{std::vector<uint64_t>(news.size())};
-  Set matched;
+  Set with_heir;
   for (uint32_t n = 0; n < news.size(); ++n) {
     if (!after.clusters[n].selected) continue;
-    std::vector<uint32_t> sizes;
+    const uint32_t size = news[n].size();
+    uint32_t previous = 0;
+    bool merged = false;
     bool split = false;
-    for (const uint32_t o : order) {
+    for (uint32_t o = 0; o < olds.size(); ++o) {
       if (!before.clusters[o].selected) continue;
       split |= HoldsMost(olds[o], news[n]);
-      if (!HoldsMost(news[n], olds[o])) continue;
-      if (sizes.empty()) expected.ids[n] = old_lineage.ids[o];
-      sizes.push_back(before.clusters[o].size());
-      matched.insert(o);
+      const bool heir = successors[o] == kNone
+                            ? HoldsMost(news[n], olds[o])
+                            : Holds(news[n], news[successors[o]]);
+      if (!heir) continue;
+      with_heir.insert(o);
+      merged |= successors[o] != n;
+      previous = before.clusters[o].size();
     }
-    const uint32_t size = news[n].size();
-    if (sizes.empty()) expected.changes.emplace(split ? kSplit : kBorn, size);
-    if (sizes.size() > 1) expected.changes.emplace(kMerged, size);
-    if (sizes.size() == 1 && size != sizes[0]) {
-      expected.changes.emplace(size > sizes[0] ? kGrew : kShrank, size);
+    if (merged) {
+      expected.changes.emplace(kMerged, size);
+    } else if (previous == 0) {
+      expected.changes.emplace(split ? kSplit : kBorn, size);
+    } else if (size != previous) {
+      expected.changes.emplace(size > previous ? kGrew : kShrank, size);
     }
   }
-  std::ranges::reverse(order);
-  for (const uint32_t o : order) {
-    if (matched.contains(o)) continue;
-    if (before.clusters[o].selected) expected.changes.emplace(kEnded, 0);
-    for (size_t n = news.size(); n-- > 0;) {
-      if (expected.ids[n] != 0 || !HoldsMost(news[n], olds[o])) continue;
-      expected.ids[n] = old_lineage.ids[o];
-      break;
-    }
+  for (uint32_t o = 0; o < olds.size(); ++o) {
+    if (successors[o] != kNone)
+      expected.ids[successors[o]] = old_lineage.ids[o];
+    if (before.clusters[o].selected && !with_heir.contains(o))
+      expected.changes.emplace(kEnded, 0);
   }
   return expected;
 }
@@ -115,6 +164,11 @@ TEST(Lineage, FollowsItsDefinition) {
     const Lineage lineage = TraceLineage(before, old_lineage, after, ranks);
     EXPECT_EQ(std::set(lineage.ids.begin(), lineage.ids.end()).size(),
               after.clusters.size());
+
+    Hierarchy unselected = after;
+    for (Cluster& cluster : unselected.clusters) cluster.selected = false;
+    EXPECT_EQ(TraceLineage(before, old_lineage, unselected, ranks).ids,
+              lineage.ids);
 
     Expected got{lineage.ids};
     std::ranges::replace_if(
