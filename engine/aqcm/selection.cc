@@ -40,13 +40,38 @@ double EdgeWeight(const Node& child, double parent_density) {
   return drop > 0 ? static_cast<double>(child.members.size()) / drop : 0;
 }
 
+// For each node, whether it is a union: all its points lie in its children,
+// whether or not it is their primary parent.
+std::vector<bool> FindUnions(const Tree& tree) {
+  std::vector<Members> in_children(tree.size());
+  std::vector<bool> unions(tree.size());
+  for (uint32_t i = 0; i < tree.size(); ++i) {
+    unions[i] = std::exchange(in_children[i], {}) == tree[i].members;
+    for (const uint32_t parent : tree[i].parents)
+      in_children[parent] = Union(in_children[parent], tree[i].members);
+  }
+  return unions;
+}
+
+// Takes out of the forest each union whose children all have another primary
+// parent. It would be a leaf, so every cut would take it or an ancestor, and
+// with it swallow those children.
+void DetachEmptyUnions(const std::vector<bool>& unions,
+                       std::vector<Branch>& forest) {
+  std::vector<bool> has_branches(forest.size());
+  for (uint32_t i = 0; i < forest.size(); ++i) {
+    if (unions[i] && !has_branches[i]) forest[i] = {};
+    if (forest[i].parent != kNone) has_branches[forest[i].parent] = true;
+  }
+}
+
 // Forbids cutting above an only child, which is just its parent less some
 // single points. Such a parent found no cluster to merge with. If it is also
 // nearer in density to its leaves than to the whole graph, it is complete, and
 // nothing inside it is cut: the few tight pairs that it began as would stand
-// for it.
-void ProtectOnlyChildren(const Tree& tree, double graph_density,
-                         std::vector<Branch>& forest) {
+// for it. A union has several children, however few of them are in the forest.
+void ProtectOnlyChildren(const Tree& tree, const std::vector<bool>& unions,
+                         double graph_density, std::vector<Branch>& forest) {
   struct Below {
     uint32_t children = 0;
     uint32_t leaves = 0;
@@ -61,16 +86,19 @@ void ProtectOnlyChildren(const Tree& tree, double graph_density,
     above.leaves += below[i].leaves;
     above.leaf_densities += below[i].leaf_densities;
   }
+  const auto has_only_child = [&](size_t i) {
+    return below[i].children == 1 && !unions[i];
+  };
   std::vector<bool> whole(tree.size());
   for (size_t i = tree.size(); i-- > 0;) {
     const uint32_t parent = forest[i].parent;
-    if (parent != kNone && (whole[parent] || below[parent].children == 1)) {
+    if (parent != kNone && (whole[parent] || has_only_child(parent))) {
       forest[i].weight = kNeverCut;
     }
     const double midway =
         (graph_density + below[i].leaf_densities / below[i].leaves) / 2;
     whole[i] = (parent != kNone && whole[parent]) ||
-               (below[i].children == 1 && forest[i].weight < kNeverCut &&
+               (has_only_child(i) && forest[i].weight < kNeverCut &&
                 tree[i].density >= midway);
   }
 }
@@ -116,7 +144,9 @@ void Select(Tree& tree, uint32_t points) {
     if (weight > 0) forest[i].weight = weight;
   }
   const bool rooted = tree.back().members.size() == points;
-  ProtectOnlyChildren(tree, rooted ? tree.back().density : 0, forest);
+  const std::vector<bool> unions = FindUnions(tree);
+  DetachEmptyUnions(unions, forest);
+  ProtectOnlyChildren(tree, unions, rooted ? tree.back().density : 0, forest);
   const std::vector<uint32_t> cut = LeastAverageCut(forest);
   for (const uint32_t i : cut) tree[i].selected = true;
   if (cut.empty()) tree.back().selected = true;
