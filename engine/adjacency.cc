@@ -13,15 +13,16 @@ Adjacency::Adjacency(uint32_t vertices, std::span<const Edge> edges)
       degrees_(vertices) {
   for (const Edge& edge : edges) {
     ++offsets_[edge.a + 1];
-    ++offsets_[edge.b + 1];
+    if (edge.b != edge.a) ++offsets_[edge.b + 1];
   }
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
   std::vector<size_t> next = offsets_;
   for (const Edge& edge : edges) {
     const double weight = std::max(edge.weight, 1e-100);
     neighbors_[next[edge.a]++] = {edge.b, weight};
-    neighbors_[next[edge.b]++] = {edge.a, weight};
     degrees_[edge.a] += weight;
+    if (edge.b == edge.a) continue;
+    neighbors_[next[edge.b]++] = {edge.a, weight};
     degrees_[edge.b] += weight;
   }
 }

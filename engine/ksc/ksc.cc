@@ -48,14 +48,32 @@ size_t SampleSize(size_t vertices, const Parameters& values) {
                     static_cast<size_t>(values.at("max_sample")));
 }
 
+// A graph that is too small for two samples serves as both.
+bool IsSampled(size_t vertices) { return vertices > 2 * kLeastSample; }
+
+// The graph of `input`, with a loop at each vertex that has an edge. A loop is
+// as heavy as the heaviest edge at its vertex.
+Adjacency WithLoops(const MethodInput& input) {
+  std::vector<Edge> edges(input.graph.edges.begin(), input.graph.edges.end());
+  std::vector<double> heaviest(input.graph.size());
+  for (const auto& [a, b, weight] : edges) {
+    heaviest[a] = std::max(heaviest[a], weight);
+    heaviest[b] = std::max(heaviest[b], weight);
+  }
+  for (uint32_t vertex = 0; vertex < heaviest.size(); ++vertex) {
+    if (heaviest[vertex] > 0)
+      edges.push_back({vertex, vertex, heaviest[vertex]});
+  }
+  return {input.graph.size(), edges};
+}
+
 // Trains `model`, all but its merges. `order` is from ByDegree().
 absl::StatusOr<Projections> TrainAndProject(const Adjacency& graph,
                                             std::vector<uint32_t> order,
                                             const Parameters& values,
                                             Model& model,
                                             const Context& context) {
-  // A graph that is too small for two samples serves as both.
-  const bool sampled = order.size() > 2 * kLeastSample;
+  const bool sampled = IsSampled(order.size());
   const size_t size = SampleSize(order.size(), values);
   const std::vector<uint32_t> training =
       sampled ? Furs(graph, order, size) : order;
@@ -99,17 +117,45 @@ std::vector<double> Strengths(const Projections& projections,
   return strengths;
 }
 
-// The level of highest modularity; the coarsest, if there are several.
-absl::StatusOr<uint32_t> BestLevel(std::span<const Edge> edges,
-                                   std::span<const Partition> levels,
+// What one model makes of a graph.
+struct Result {
+  MethodOutput output;
+  double modularity = 0;  // Of the selected level.
+};
+
+// Clusters the graph with `model`, which is trained first unless `input` has a
+// stored one. Selects the level of highest modularity; the coarsest, if there
+// are several. `graph` has loops if the model has.
+absl::StatusOr<Result> ClusterWith(Model model, const Adjacency& graph,
+                                   const MethodInput& input,
+                                   const Parameters& values,
                                    const Context& context) {
+  const std::span<const Edge> edges = input.graph.edges;
+  const std::vector<uint32_t> order = ByDegree(graph);
+  const bool train = input.model.empty();
+  ASSIGN_OR_RETURN(const Projections projections,
+                   train ? TrainAndProject(graph, order, values, model, context)
+                         : Project(graph, model.kernel, context));
+  ASSIGN_OR_RETURN(model.merges,
+                   MergeLevels(model, projections, order, context));
+  const std::vector<Partition> levels =
+      Flatten(model.merges, ConnectedComponents(graph.size(), edges));
+
   std::vector<double> scores(levels.size());
   RETURN_IF_ERROR(ParallelFor(
       context, "modularity", levels.size(), [&](size_t level, int /*worker*/) {
         scores[level] = Modularity(edges, levels[level]);
         return absl::OkStatus();
       }));
-  return std::ranges::max_element(scores) - scores.begin();
+  const auto best = std::ranges::max_element(scores);
+  MethodOutput output = {
+      Nest(ClustersOfPartitions(levels, best - scores.begin()),
+           Strengths(projections, levels.back())),
+      std::string(input.model)};
+  // A model without dimensions has learnt nothing, so the next refresh trains.
+  if (train && model.kernel.dimensions() > 0)
+    output.model = Encode(model, input.keys);
+  return Result{std::move(output), *best};
 }
 
 class Ksc final : public Method {
@@ -145,33 +191,27 @@ class Ksc final : public Method {
     RETURN_IF_ERROR(context.CheckMemory(
         "MH-KSC", EstimateMemory(input.graph.size(), edges.size(), values)));
     RETURN_IF_ERROR(LoadBlas());
-    const Adjacency graph(input.graph.size(), edges);
-    const std::vector<uint32_t> order = ByDegree(graph);
-
     Model model;
-    Projections projections;
-    if (input.model.empty()) {
-      ASSIGN_OR_RETURN(projections,
-                       TrainAndProject(graph, order, values, model, context));
-    } else {
+    if (!input.model.empty()) {
       ASSIGN_OR_RETURN(model, Decode(input.model, input.keys));
-      ASSIGN_OR_RETURN(projections, Project(graph, model.kernel, context));
     }
-    ASSIGN_OR_RETURN(model.merges,
-                     MergeLevels(model, projections, order, context));
+    const Adjacency graph =
+        model.loops ? WithLoops(input) : Adjacency(input.graph.size(), edges);
+    ASSIGN_OR_RETURN(Result result, ClusterWith(std::move(model), graph, input,
+                                                values, context));
+    if (!input.model.empty() || IsSampled(graph.LinkedVertices().size()))
+      return std::move(result.output);
 
-    const std::vector<Partition> levels =
-        Flatten(model.merges, ConnectedComponents(graph.size(), edges));
-    ASSIGN_OR_RETURN(const uint32_t best, BestLevel(edges, levels, context));
-    MethodOutput output = {Nest(ClustersOfPartitions(levels, best),
-                                Strengths(projections, levels.back())),
-                           std::string(input.model)};
-    // A model without dimensions has learnt nothing, so the next refresh
-    // trains.
-    if (input.model.empty() && model.kernel.dimensions() > 0) {
-      output.model = Encode(model, input.keys);
-    }
-    return output;
+    // The paper's kernel sees only the neighbours that two vertices share, and
+    // not the edge between them. In small groups that is too little: the end of
+    // a bridge between triangles is as near to the far one as to its own. With
+    // loops, the edge counts.
+    ASSIGN_OR_RETURN(
+        Result looped,
+        ClusterWith({.loops = true}, WithLoops(input), input, values, context));
+    constexpr double kRounding = 1e-9;
+    const bool better = looped.modularity > result.modularity + kRounding;
+    return std::move(better ? looped.output : result.output);
   }
 };
 

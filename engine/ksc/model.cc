@@ -14,7 +14,8 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-constexpr uint32_t kVersion = 1;
+constexpr uint32_t kPlainFormat = 1;
+constexpr uint32_t kLoopsFormat = 2;
 
 void PutNumber(std::string& bytes, size_t number) {
   const auto narrow = static_cast<uint32_t>(number);
@@ -111,7 +112,7 @@ std::vector<Partition> ReadMerges(Reader& reader, size_t levels, size_t size) {
 
 std::string Encode(const Model& model, std::span<const uint32_t> keys) {
   std::string bytes;
-  PutNumber(bytes, kVersion);
+  PutNumber(bytes, model.loops ? kLoopsFormat : kPlainFormat);
   const Kernel& kernel = model.kernel;
   PutArray(bytes, kernel.bias);
   PutNumber(bytes, kernel.lists.size());
@@ -146,16 +147,19 @@ std::string Encode(const Model& model, std::span<const uint32_t> keys) {
 absl::StatusOr<Model> Decode(std::string_view bytes,
                              std::span<const uint32_t> keys) {
   Reader reader(bytes);
-  if (const uint32_t version = reader.Number(); version != kVersion) {
+  const uint32_t format = reader.Number();
+  if (format != kPlainFormat && format != kLoopsFormat) {
     return DataLoss(
-        "the stored MH-KSC model has format {}, not {}; refresh with --rebuild",
-        version, kVersion);
+        "the stored MH-KSC model has the unknown format {}; refresh with "
+        "--rebuild",
+        format);
   }
   VertexOfKey vertices(keys.size());
   for (uint32_t vertex = 0; vertex < keys.size(); ++vertex) {
     vertices[keys[vertex]] = vertex;
   }
   Model model;
+  model.loops = format == kLoopsFormat;
   model.kernel = ReadKernel(reader, vertices);
   model.thresholds = reader.Array<double>();
   reader.Require(!model.thresholds.empty());

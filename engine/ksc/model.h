@@ -16,6 +16,8 @@
 namespace himag::ksc {
 
 struct Model {
+  // Whether the kernel counts each vertex among its own neighbours.
+  bool loops = false;
   Kernel kernel;
   std::vector<double> thresholds;  // One for each level, finest first.
   // The clusters at the time of training. The first has the finest cluster of
@@ -27,7 +29,7 @@ struct Model {
 // version, and then arrays, each after its length. All numbers are 32 bits wide
 // and little-endian, except for the thresholds, which are doubles.
 //
-//   1
+//   1, or 2 for a model with `loops`
 //   bias; the number of lists; for each: its keys, its weights, its alpha
 //   thresholds; the keys of the clustered vertices; for each level, its merges
 std::string Encode(const Model& model, std::span<const uint32_t> keys);

@@ -157,8 +157,8 @@ TEST(KscTest, ADamagedModelIsRefusedOrHarmless) {
   };
   const auto refused = IsError(absl::StatusCode::kDataLoss, "--rebuild");
   EXPECT_THAT(run(model + "x"), refused);
-  EXPECT_THAT(run("\2" + model.substr(1)),
-              IsError(absl::StatusCode::kDataLoss, "format 2"));
+  EXPECT_THAT(run("\3" + model.substr(1)),
+              IsError(absl::StatusCode::kDataLoss, "format 3"));
   for (size_t i = 1; i < model.size(); ++i) {
     EXPECT_THAT(run(model.substr(0, i)), refused);
     std::string changed = model;
