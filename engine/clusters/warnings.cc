@@ -16,7 +16,9 @@ std::string GiantAdvice(const ResultShape& shape) {
   }
   if (shape.method != nullptr && !shape.method->advice_to_divide().empty())
     steps.push_back(shape.method->advice_to_divide());
-  steps.emplace_back("select finer clusters (--select leaves, --max-size)");
+  if (!shape.flat)
+    steps.emplace_back("select finer clusters (--select leaves, --max-size)");
+  if (steps.empty()) steps.emplace_back("try another method");
   return fmt::format("{}", fmt::join(steps, ", or "));
 }
 

@@ -22,6 +22,7 @@ struct ResultShape {
   bool posts = false;              // The edges come from tags.
   const Method* method = nullptr;  // Null if this program lacks it.
   Selection selection;
+  bool flat = false;  // It has one level, so no cluster has children.
 };
 
 // Advice on a result that is one giant cluster or nearly all background, or

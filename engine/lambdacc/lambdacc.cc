@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "absl/container/flat_hash_map.h"
+#include "engine/lambdacc/division.h"
 #include "engine/lambdacc/leiden.h"
 #include "engine/nesting.h"
 #include "util/status.h"
@@ -78,6 +79,14 @@ std::vector<double> Strengths(const Network& network,
   return strengths;
 }
 
+// Makes background of the clusters that have fewer than `min_size` nodes.
+void DropSmall(double min_size, Partition& clusters) {
+  const std::vector<uint32_t> sizes = GroupSizes(clusters);
+  for (uint32_t& cluster : clusters) {
+    if (sizes[cluster] < min_size) cluster = kNone;
+  }
+}
+
 class LambdaCc final : public Method {
  public:
   std::string_view name() const override { return "lambdacc"; }
@@ -91,7 +100,7 @@ class LambdaCc final : public Method {
     return kParameters;
   }
   std::string_view advice_to_divide() const override {
-    return "raise --lambda";
+    return "raise --lambda, or set --max-size";
   }
   std::string_view advice_to_cover() const override {
     return "lower --lambda or --min-size";
@@ -114,12 +123,13 @@ class LambdaCc final : public Method {
     ASSIGN_OR_RETURN(clusters,
                      Leiden(objective, lambda, std::move(clusters), context));
 
-    std::vector<PlainCluster> kept = ClustersOfPartitions({&clusters, 1}, 0);
-    const double min_size = values.at("min_size");
-    std::erase_if(kept, [&](const PlainCluster& cluster) {
-      return cluster.members.size() < min_size;
-    });
-    return MethodOutput{Nest(kept, Strengths(objective.network(), clusters)),
+    ASSIGN_OR_RETURN(std::vector<Partition> levels,
+                     DivideLarge(input.graph.edges, NodeWeightsOf(values),
+                                 clusters, input.max_size, context));
+    const std::vector<double> strengths =
+        Strengths(objective.network(), levels.back());
+    for (Partition& level : levels) DropSmall(values.at("min_size"), level);
+    return MethodOutput{Nest(ClustersOfPartitions(levels, 0), strengths),
                         EncodeModel(input.keys, clusters)};
   }
 };

@@ -283,7 +283,11 @@ absl::StatusOr<Hierarchy> Clusterer::RunOnPlainGraph(const Method& method) {
   const bool weighted =
       graph_.kind() != GraphRecord::EDGES || graph_.weighted();
   ASSIGN_OR_RETURN(MethodOutput output,
-                   method.Run({{twins, edges}, weighted, input_.sorted, model},
+                   method.Run({{twins, edges},
+                               weighted,
+                               input_.sorted,
+                               model,
+                               SelectionOf(recipe_).max_size},
                               parameters, context_));
   snapshot_.set_has_model(!output.model.empty());
   results_.PutModel(snapshot_.number(), output.model, transaction_);

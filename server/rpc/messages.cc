@@ -77,7 +77,8 @@ void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
             .largest_selected = record.largest_selected_size(),
             .posts = record.has_links(),
             .method = FindMethod(record.recipe().method()).value_or(nullptr),
-            .selection = SelectionOf(record.recipe())})) {
+            .selection = SelectionOf(record.recipe()),
+            .flat = record.level_count() == 1})) {
     out.add_warnings(std::move(warning));
   }
 }
