@@ -64,7 +64,12 @@ void SplitTags(std::string_view cell, AddItem add) {
   if (IsNull(cell) || cell == "character(0)" || cell == "set()") return;
   if (cell[0] == '#') {
     const auto has = [&](char byte) { return cell.find(byte) != cell.npos; };
-    if (!has(',') && !has(';') && !has('|')) return add(cell);
+    if (!has(',') && !has(';') && !has('|')) {
+      // The server would join the words after a single hashtag to it.
+      const bool single =
+          cell.find('#', 1) == cell.npos && !Contains(cell, "＃");
+      return add(single ? cell.substr(0, cell.find_first_of(" \t\r\n")) : cell);
+    }
   }
   if (cell.starts_with("c(")) cell.remove_prefix(1);
   const size_t first = cell.find_first_not_of("[{( \n");

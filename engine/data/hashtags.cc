@@ -124,6 +124,54 @@ void ScanFrom(std::string_view text, size_t at, TagSink sink) {
   }
 }
 
+// The size of the comma, semicolon or bar that `text` starts with, or 0.
+size_t SeparatorSize(std::string_view text) {
+  if (text[0] == ',' || text[0] == ';' || text[0] == '|') return 1;
+  if (absl::ascii_isascii(text[0])) return 0;
+  for (const std::string_view wide : {"，", "、"}) {
+    if (text.starts_with(wide)) return wide.size();
+  }
+  return 0;
+}
+
+bool HasHash(std::string_view text) {
+  return text.find('#') != text.npos || text.find(kWideHash) != text.npos;
+}
+
+// Passes on `words` as one tag, without the blanks and punctuation in them.
+// Words that start with a symbol, such as "@ada", are no tag.
+void JoinWords(std::string_view words, TagSink sink) {
+  const auto is_plain = [](char byte) { return absl::ascii_isalnum(byte); };
+  if (std::ranges::all_of(words, is_plain)) {  // Most are, and need no copy.
+    ReadTag(words, 0, sink);
+    return;
+  }
+  std::string tag;
+  for (size_t at = 0, next = 0; at < words.size(); at = next) {
+    const UChar32 character = NextCharacter(words, next);
+    if (character == '_' || IsTagCharacter(character)) {
+      tag += words.substr(at, next - at);
+    } else if (at == 0) {
+      return;
+    }
+  }
+  ReadTag(tag, 0, sink);
+}
+
+// Reads what stands between two separators of an item.
+void ScanPiece(std::string_view piece, TagSink sink) {
+  while (!piece.empty() && absl::ascii_isspace(piece[0]))
+    piece.remove_prefix(1);
+  while (!piece.empty() && absl::ascii_isspace(piece.back()))
+    piece.remove_suffix(1);
+  if (!HasHash(piece)) return JoinWords(piece, sink);
+  if (piece[0] == '#' && !HasHash(piece.substr(1)) &&
+      EndOfWord(piece, 0) < piece.size()) {
+    return JoinWords(piece.substr(1), sink);
+  }
+  ScanFrom(piece, ReadTag(piece, 0, sink), sink);
+}
+
 }  // namespace
 
 void ScanCaption(std::string_view caption, TagSink sink) {
@@ -132,8 +180,15 @@ void ScanCaption(std::string_view caption, TagSink sink) {
 
 void ScanTag(std::string_view item, TagSink sink) {
   size_t begin = 0;
-  while (begin < item.size() && absl::ascii_isspace(item[begin])) ++begin;
-  ScanFrom(item, ReadTag(item, begin, sink), sink);
+  for (size_t at = 0; at < item.size();) {
+    const size_t separator = SeparatorSize(item.substr(at));
+    if (separator > 0) {
+      ScanPiece(item.substr(begin, at - begin), sink);
+      begin = at + separator;
+    }
+    at += std::max<size_t>(separator, 1);
+  }
+  ScanPiece(item.substr(begin), sink);
 }
 
 std::vector<std::string> TagsOf(std::span<const std::string> items,

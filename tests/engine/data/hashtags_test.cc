@@ -30,5 +30,27 @@ TEST(Hashtags, AListTakesThePlaceOfTheCaption) {
             (Tags{"a", "b", "milk", "tea"}));
 }
 
+TEST(Hashtags, AnItemIsNeverCutShort) {
+  const std::pair<std::string, Tags> cases[] = {
+      {"Ice Cream ", {"icecream"}},
+      {"#ice cream", {"icecream"}},
+      {"crème\u00a0brûlée", {"crèmebrûlée"}},
+      {"sci-fi", {"scifi"}},
+      {"rock & roll", {"rockroll"}},
+      {"2024 goals", {"2024goals"}},
+      {"a_b", {"a_b"}},
+      {"food,fitness", {"fitness", "food"}},
+      {"#food, ice cream;tea|#jam", {"food", "icecream", "jam", "tea"}},
+      {"大阪、東京", {"大阪", "東京"}},
+      {"#up-to ", {"up"}},
+      {"#a lovely day #b", {"a", "b"}},
+      {"@ada", {}},
+      {" , # ,", {}},
+  };
+  for (const auto& [item, tags] : cases) {
+    EXPECT_EQ(TagsOf({&item, 1}, ""), tags) << item;
+  }
+}
+
 }  // namespace
 }  // namespace himag
