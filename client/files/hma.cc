@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
 #include <iterator>
 #include <numeric>
+#include <queue>
 #include <system_error>
+#include <tuple>
 
 #include "client/files/output_file.h"
 #include "util/status.h"
@@ -108,10 +111,12 @@ absl::Status WriteGeneDiver(const Hma& hma, const std::string& folder) {
 
 absl::Status WriteLinkage(const Hma& hma, Format format, std::FILE* out) {
   const std::vector<double> gaps = GapsOf(hma);
-  std::vector<int64_t> order(gaps.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {},
-                    [&](int64_t gap) { return std::pair(gaps[gap], gap); });
+  // Of the merges at one height, the one that makes the smallest group is next.
+  // That keeps the tree shallow. A queued size may have grown since.
+  using Merge = std::tuple<double, int64_t, int64_t>;  // Height, size and gap.
+  std::priority_queue<Merge, std::vector<Merge>, std::greater<>> merges;
+  for (int64_t gap = 0; gap < std::ssize(gaps); ++gap)
+    merges.emplace(gaps[gap], 2, gap);
 
   // Each group is a run of leaves, known at both of its ends.
   std::vector<int64_t> other_end(gaps.size() + 1);
@@ -124,19 +129,25 @@ absl::Status WriteLinkage(const Hma& hma, Format format, std::FILE* out) {
         format, std::vector<std::string>{"left", "right", "distance", "size"},
         out);
   }
-  for (const int64_t gap : order) {
+  while (!merges.empty()) {
+    const auto [height, queued_size, gap] = merges.top();
+    merges.pop();
     const int64_t first = other_end[gap];
     const int64_t last = other_end[gap + 1];
     const int64_t size = last - first + 1;
+    if (size > queued_size) {
+      merges.emplace(height, size, gap);
+      continue;
+    }
     if (printer) {
       printer->Integer(group[first])
           .Integer(group[last])
-          .Number(gaps[gap])
+          .Number(height)
           .Integer(size);
     } else {
-      Write(fmt::format("{} {} {} {}\n", group[first], group[last], gaps[gap],
-                        size),
-            out);
+      Write(
+          fmt::format("{} {} {} {}\n", group[first], group[last], height, size),
+          out);
     }
     other_end[first] = last;
     other_end[last] = first;

@@ -39,7 +39,8 @@ absl::Status WriteGeneDiver(const Hma& hma, const std::string& folder);
 // SciPy's table of merges, whose leaves are the nodes in the order of the rows.
 // Nodes merge at 1 - threshold of the finest level at which they are in one
 // component, and at 1 if there is none. Levels without thresholds are spaced
-// evenly. As a table it is bare, exact numbers, for numpy.loadtxt.
+// evenly. Merges at one height form a balanced tree. As a table it is bare,
+// exact numbers, for numpy.loadtxt.
 absl::Status WriteLinkage(const Hma& hma, Format format, std::FILE* out);
 
 }  // namespace himag::files
