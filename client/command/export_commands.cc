@@ -61,32 +61,18 @@ absl::Status ForEachBlock(const Export& job,
 }
 
 // The ids of the tree's rows and then, sorted, of the nodes that have no row.
-// A snapshot does not list those, so they come from the graph.
 absl::StatusOr<std::vector<std::string>> AllNodes(const Export& job,
                                                   const files::Tree& tree) {
   std::vector<std::string> ids = tree.rows();
   if (job.snapshot.node_count() == job.snapshot.row_count()) return ids;
-  absl::flat_hash_set<std::string> seen(ids.begin(), ids.end());
-  std::vector<std::string> rest;
-  const auto add = [&](const std::string& id) {
-    if (seen.insert(id).second) rest.push_back(id);
-  };
-  RETURN_IF_ERROR(
-      ForEachPost(job, [&](const v1::Post& post) { add(post.id()); }));
-  if (job.graph.kind() != v1::Graph::KIND_POSTS) {
-    RETURN_IF_ERROR(ForEachBlock(job, [&](const v1::EdgeBlock& block) {
-      std::ranges::for_each(block.nodes(), add);
-    }));
-  }
-  std::ranges::sort(rest);
-  if (!job.is_stale()) {
-    ids.insert(ids.end(), rest.begin(), rest.end());
-    return ids;
-  }
-  RETURN_IF_ERROR(LookUp(job.client, job.snapshot.name(), rest,
-                         [&](const v1::LookupNodesResponse::Node& node) {
-                           if (node.found()) ids.push_back(node.id());
-                         }));
+  v1::ReadLoneNodesRequest request;
+  request.set_snapshot(job.snapshot.name());
+  RETURN_IF_ERROR(job.client.Read(&Snapshots::ReadLoneNodes, request,
+                                  [&](const v1::ReadLoneNodesResponse& part) {
+                                    ids.insert(ids.end(), part.ids().begin(),
+                                               part.ids().end());
+                                    return absl::OkStatus();
+                                  }));
   return ids;
 }
 

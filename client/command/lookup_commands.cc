@@ -1,10 +1,8 @@
 // The commands that say where a post or a node belongs.
 
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
 #include "client/command/commands.h"
 #include "client/command/results.h"
-#include "engine/data/hashtags.h"
 
 namespace himag::command {
 namespace {
@@ -58,15 +56,7 @@ class Match final : public Command {
     request.set_snapshot(target_.SnapshotName());
     request.set_neighbor_limit(
         limit_ == 0 ? INT32_MAX : std::min<int64_t>(limit_, INT32_MAX));
-    const std::string text = absl::StrJoin(words_, " ");
-    if (!TagsOf({}, text).empty()) {
-      request.set_caption(text);
-      return request;
-    }
-    for (const auto word :
-         absl::StrSplit(text, absl::ByAnyChar(", "), absl::SkipEmpty())) {
-      request.add_tags(std::string(word));
-    }
+    request.set_caption(absl::StrJoin(words_, " "));
     return request;
   }
 

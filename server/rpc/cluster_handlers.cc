@@ -4,10 +4,12 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_split.h"
 #include "engine/clusters/description.h"
 #include "engine/data/hashtags.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
+#include "server/rpc/sorted_list.h"
 
 namespace himag::rpc {
 namespace {
@@ -107,6 +109,67 @@ void AddMainClusters(const SnapshotView& view, std::span<const uint32_t> posts,
     author.add_cluster_ids(view.IdOf(cluster));
 }
 
+// The authors of some posts.
+struct AuthorList {
+  std::vector<AuthorCount> ranked;
+  std::vector<uint32_t> posts;   // Ordered by author.
+  std::vector<uint32_t> totals;  // For each author, their posts in the graph.
+
+  size_t size() const { return ranked.size(); }
+};
+
+// The authors of `cluster` or, for kNone, of all selected clusters.
+AuthorList AuthorsOf(const SnapshotView& view, uint32_t cluster) {
+  const NodeLog& nodes = view.nodes();
+  AuthorList list;
+  if (cluster != kNone) list.posts = view.MembersOf(cluster);
+  list.totals.resize(nodes.authors().size());
+  nodes.ForEach([&](uint32_t node) {
+    if (nodes.Of(node).author != kNone) ++list.totals[nodes.Of(node).author];
+    if (cluster == kNone && view.SelectedCluster(view.RowOf(node)) != kNone)
+      list.posts.push_back(node);
+  });
+  list.ranked = RankAuthors(nodes, list.posts);
+  std::ranges::sort(list.posts, {},
+                    [&](uint32_t node) { return nodes.Of(node).author; });
+  return list;
+}
+
+// A post's tags or, for a text without any, its words as tags.
+std::vector<std::string> TagsToMatch(const v1::MatchPostRequest& request) {
+  std::vector<std::string> items(request.tags().begin(), request.tags().end());
+  std::vector<std::string> tags = TagsOf(items, request.caption());
+  if (!tags.empty() || !items.empty()) return tags;
+  items = absl::StrSplit(request.caption(), absl::ByAnyChar(" \t\r\n"),
+                         absl::SkipEmpty());
+  return TagsOf(items, "");
+}
+
+using Neighbors = std::vector<TagIndex::Neighbor>;
+
+// How many of a post's nearest neighbours choose its cluster.
+constexpr size_t kVoters = 10;
+
+// Sets the cluster that a post with these `neighbors` would join, if any.
+absl::Status Vote(const Target& target, const Neighbors& neighbors,
+                  v1::MatchPostResponse& response) {
+  const SnapshotView& view = *target.view;
+  std::map<uint32_t, double> votes;
+  double all_votes = 0;
+  for (size_t i = 0; i < std::min(neighbors.size(), kVoters); ++i) {
+    const auto [node, similarity] = neighbors[i];
+    if (similarity < view.tag_index().similarity().threshold()) break;
+    const uint32_t cluster = view.SelectedCluster(view.RowOf(node));
+    all_votes += similarity;
+    if (cluster != kNone) votes[cluster] += similarity;
+  }
+  if (votes.empty()) return absl::OkStatus();
+  const auto winner = std::ranges::max_element(
+      votes, {}, [](const auto& vote) { return vote.second; });
+  response.set_score(winner->second / all_votes);
+  return DescribeCluster(target, winner->first, *response.mutable_cluster());
+}
+
 }  // namespace
 
 absl::Status ListClusters(const Call& call,
@@ -120,19 +183,24 @@ absl::Status ListClusters(const Call& call,
   ASSIGN_OR_RETURN(
       const Target target,
       call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
-  ASSIGN_OR_RETURN(std::vector<uint32_t> clusters, Filter(target, request));
-  page.Sort(clusters, [&](uint32_t index) {
-    return std::tuple(-Score(*target.view, index, request.order()),
-                      ~target.view->hierarchy().clusters[index].size(), index);
-  });
+  const SnapshotView& view = *target.view;
+  const auto rank = [&]() -> absl::StatusOr<std::vector<uint32_t>> {
+    ASSIGN_OR_RETURN(std::vector<uint32_t> clusters, Filter(target, request));
+    SortForPages(page, clusters, [&](uint32_t index) {
+      return std::tuple(-Score(view, index, request.order()),
+                        ~view.hierarchy().clusters[index].size(), index);
+    });
+    return clusters;
+  };
+  const auto add = [&](const std::vector<uint32_t>& clusters,
+                       size_t i) -> absl::StatusOr<size_t> {
+    RETURN_IF_ERROR(call.CheckAlive());
+    v1::Cluster& cluster = *response.add_clusters();
+    RETURN_IF_ERROR(DescribeCluster(target, clusters[i], cluster));
+    return cluster.ByteSizeLong();
+  };
   response.set_snapshot(target.snapshot_name);
-  return page.Fill(
-      clusters.size(), response, [&](size_t i) -> absl::StatusOr<size_t> {
-        RETURN_IF_ERROR(call.CheckAlive());
-        v1::Cluster& cluster = *response.add_clusters();
-        RETURN_IF_ERROR(DescribeCluster(target, clusters[i], cluster));
-        return cluster.ByteSizeLong();
-      });
+  return FillFromList(request, view, page, response, rank, add);
 }
 
 absl::Status GetCluster(const Call& call, const v1::GetClusterRequest& request,
@@ -153,18 +221,22 @@ absl::Status ListMembers(const Call& call,
   ASSIGN_OR_RETURN(const uint32_t cluster,
                    FindCluster(target, target.name.cluster));
   const SnapshotView& view = *target.view;
-  std::vector<uint32_t> members = view.MembersOf(cluster);
-  page.Sort(members, [&](uint32_t node) {
-    return std::pair(-view.hierarchy().strengths[view.RowOf(node)],
-                     view.nodes().ids()[node]);
-  });
-  response.set_snapshot(target.snapshot_name);
+  const auto rank = [&]() -> absl::StatusOr<std::vector<uint32_t>> {
+    std::vector<uint32_t> members = view.MembersOf(cluster);
+    SortForPages(page, members, [&](uint32_t node) {
+      return std::pair(-view.hierarchy().strengths[view.RowOf(node)],
+                       view.nodes().ids()[node]);
+    });
+    return members;
+  };
   PostReader posts(*target.graph, view.nodes());
-  return page.Fill(members.size(), response, [&](size_t i) {
+  const auto add = [&](const std::vector<uint32_t>& members, size_t i) {
     return FillMember(target, view.RowOf(members[i]),
                       request.include_posts() ? &posts : nullptr,
                       *response.add_members());
-  });
+  };
+  response.set_snapshot(target.snapshot_name);
+  return FillFromList(request, view, page, response, rank, add);
 }
 
 absl::Status LookupNodes(const Call& call,
@@ -175,23 +247,27 @@ absl::Status LookupNodes(const Call& call,
         "the request has {} ids, but the limit is {} (--max-page-size)",
         request.ids_size(), call.limits().max_page_size);
   }
-  ASSIGN_OR_RETURN(Target target, call.FindSnapshot(request.snapshot()));
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
   const SnapshotView& view = *target.view;
-  for (const std::string& id : request.ids()) {
+  response.set_snapshot(target.snapshot_name);
+  return page.Fill(request.ids_size(), response, [&](size_t i) {
+    const std::string& id = request.ids(static_cast<int>(i));
     v1::LookupNodesResponse::Node& out = *response.add_nodes();
     const uint32_t node = view.nodes().Find(id);
-    const uint32_t row = view.RowOf(node);
     out.set_id(id);
     out.set_found(node != kNone);
-    if (row == kNone) continue;
-    out.set_selected_cluster_id(view.IdOf(view.SelectedCluster(row)));
-    for (const uint32_t cluster : view.ClustersOf(row))
-      out.add_cluster_ids(view.IdOf(cluster));
-    out.set_strength(view.hierarchy().strengths[row]);
-    out.set_row(row);
-  }
-  response.set_snapshot(std::move(target.snapshot_name));
-  return absl::OkStatus();
+    if (const uint32_t row = view.RowOf(node); row != kNone) {
+      out.set_selected_cluster_id(view.IdOf(view.SelectedCluster(row)));
+      for (const uint32_t cluster : view.ClustersOf(row))
+        out.add_cluster_ids(view.IdOf(cluster));
+      out.set_strength(view.hierarchy().strengths[row]);
+      out.set_row(row);
+    }
+    return out.ByteSizeLong();
+  });
 }
 
 absl::Status ListAuthors(const Call& call,
@@ -205,59 +281,52 @@ absl::Status ListAuthors(const Call& call,
                        of_cluster ? kClusterPattern : kSnapshotPattern, &page));
   const SnapshotView& view = *target.view;
   const NodeLog& nodes = view.nodes();
-  std::vector<uint32_t> posts;
+  uint32_t cluster = kNone;
   if (of_cluster) {
-    ASSIGN_OR_RETURN(const uint32_t cluster,
-                     FindCluster(target, target.name.cluster));
-    posts = view.MembersOf(cluster);
+    ASSIGN_OR_RETURN(cluster, FindCluster(target, target.name.cluster));
   }
-  std::vector<uint32_t> totals(nodes.authors().size());
-  nodes.ForEach([&](uint32_t node) {
-    if (nodes.Of(node).author != kNone) ++totals[nodes.Of(node).author];
-    if (!of_cluster && view.SelectedCluster(view.RowOf(node)) != kNone)
-      posts.push_back(node);
-  });
-  const std::vector<AuthorCount> ranked = RankAuthors(nodes, posts);
+  const auto rank = [&]() -> absl::StatusOr<AuthorList> {
+    return AuthorsOf(view, cluster);
+  };
   const auto author_of = [&](uint32_t node) { return nodes.Of(node).author; };
-  std::ranges::sort(posts, {}, author_of);
-
-  response.set_snapshot(target.snapshot_name);
-  return page.Fill(ranked.size(), response, [&](size_t i) {
-    const auto [author, count] = ranked[i];
+  const auto add = [&](const AuthorList& list, size_t i) {
+    const auto [author, count] = list.ranked[i];
     v1::ListAuthorsResponse::Author& out = *response.add_authors();
     out.set_author(std::string(nodes.authors()[author]));
     out.set_post_count(count);
-    out.set_share(static_cast<double>(count) / posts.size());
-    out.set_total_post_count(totals[author]);
+    out.set_share(static_cast<double>(count) / list.posts.size());
+    out.set_total_post_count(list.totals[author]);
     AddMainClusters(
-        view, std::ranges::equal_range(posts, author, {}, author_of), out);
+        view, std::ranges::equal_range(list.posts, author, {}, author_of), out);
     return out.ByteSizeLong();
-  });
+  };
+  response.set_snapshot(target.snapshot_name);
+  return FillFromList(request, view, page, response, rank, add);
 }
 
 absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
                        v1::MatchPostResponse& response) {
   constexpr size_t kDefaultNeighbors = 10;
-  constexpr size_t kVoters = 10;
   if (request.neighbor_limit() < 0) {
     return InvalidArgument("neighbor_limit is {}, but cannot be negative",
                            request.neighbor_limit());
   }
-  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
   if (!HasPosts(*target.state)) {
     return FailedPrecondition(
         "graph {} holds edges, so it has no tags to match",
         Quoted(target.name.graph));
   }
-  const std::vector<std::string> tags =
-      TagsOf(std::vector(request.tags().begin(), request.tags().end()),
-             request.caption());
+  const std::vector<std::string> tags = TagsToMatch(request);
   if (tags.size() > call.limits().max_tags) {
     return ResourceExhausted(
         "the post has {} tags, but the limit is {} (--max-tags)", tags.size(),
         call.limits().max_tags);
   }
-  for (const std::string& tag : tags) response.add_tags(tag);
+  if (page.first()) response.mutable_tags()->Add(tags.begin(), tags.end());
   response.set_snapshot(target.snapshot_name);
 
   const SnapshotView& view = *target.view;
@@ -265,30 +334,26 @@ absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
       request.neighbor_limit() == 0
           ? kDefaultNeighbors
           : std::min(request.neighbor_limit(), call.limits().max_page_size);
-  const auto neighbors =
-      view.tag_index().Nearest(tags, std::max(limit, kVoters));
+  const auto search = [&]() -> absl::StatusOr<Neighbors> {
+    Neighbors nearest =
+        view.tag_index().Nearest(tags, std::max(limit, kVoters));
+    if (page.first()) RETURN_IF_ERROR(Vote(target, nearest, response));
+    nearest.resize(std::min(nearest.size(), limit));
+    nearest.shrink_to_fit();
+    return nearest;
+  };
   PostReader posts(*target.graph, view.nodes());
-  std::map<uint32_t, double> votes;
-  double all_votes = 0;
-  for (size_t i = 0; i < neighbors.size(); ++i) {
-    const auto [node, similarity] = neighbors[i];
-    const uint32_t cluster = view.SelectedCluster(view.RowOf(node));
-    if (i < kVoters &&
-        similarity >= view.tag_index().similarity().threshold()) {
-      all_votes += similarity;
-      if (cluster != kNone) votes[cluster] += similarity;
-    }
-    if (i >= limit) continue;
+  const auto add = [&](const Neighbors& nearest,
+                       size_t i) -> absl::StatusOr<size_t> {
+    const auto [node, similarity] = nearest[i];
     v1::MatchPostResponse::Neighbor& out = *response.add_neighbors();
     out.set_similarity(similarity);
-    out.set_selected_cluster_id(view.IdOf(cluster));
+    out.set_selected_cluster_id(
+        view.IdOf(view.SelectedCluster(view.RowOf(node))));
     RETURN_IF_ERROR(posts.Read(node, *out.mutable_post()));
-  }
-  if (votes.empty()) return absl::OkStatus();
-  const auto winner = std::ranges::max_element(
-      votes, {}, [](const auto& vote) { return vote.second; });
-  response.set_score(winner->second / all_votes);
-  return DescribeCluster(target, winner->first, *response.mutable_cluster());
+    return out.ByteSizeLong();
+  };
+  return FillFromList(request, view, page, response, search, add);
 }
 
 }  // namespace himag::rpc

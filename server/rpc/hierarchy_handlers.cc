@@ -3,6 +3,7 @@
 #include "engine/clusters/outline.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages.h"
+#include "server/rpc/sorted_list.h"
 
 namespace himag::rpc {
 namespace {
@@ -46,6 +47,47 @@ uint32_t ClusterOf(const SnapshotView& view, RowRange rows, double threshold,
   return index;
 }
 
+struct Component {
+  RowRange rows;
+  uint32_t cluster;  // Or kNone.
+};
+
+std::vector<Component> ComponentsAt(const SnapshotView& view, double threshold,
+                                    bool at_level) {
+  std::vector<Component> components;
+  // A cluster stands at a level as its largest component; the others are scraps
+  // below the least size.
+  absl::flat_hash_map<uint32_t, size_t> largest;
+  for (const RowRange rows : view.hierarchy().Cut(threshold)) {
+    const size_t index = components.size();
+    const uint32_t cluster = ClusterOf(view, rows, threshold, at_level);
+    components.push_back({rows, cluster});
+    if (!at_level || cluster == kNone) continue;
+    const auto [best, is_first] = largest.try_emplace(cluster, index);
+    if (is_first) continue;
+    const bool larger = rows.size() > components[best->second].rows.size();
+    const size_t scrap = larger ? std::exchange(best->second, index) : index;
+    components[scrap].cluster = kNone;
+  }
+  return components;
+}
+
+struct Shape {
+  uint32_t cluster;
+  std::vector<OutlineStep> steps;
+};
+
+// The clusters that `sample` shows.
+std::vector<Shape> ShapesOf(const Hierarchy& hierarchy,
+                            const RowSample& sample) {
+  std::vector<Shape> shapes;
+  for (uint32_t index = 0; index < hierarchy.clusters.size(); ++index) {
+    std::vector<OutlineStep> steps = Outline(hierarchy, index, sample);
+    if (!steps.empty()) shapes.push_back({index, std::move(steps)});
+  }
+  return shapes;
+}
+
 // The rows that a request asks for, as far as there are any.
 absl::StatusOr<RowRange> WindowOf(int64_t begin_row, int64_t end_row,
                                   const Hierarchy& hierarchy) {
@@ -82,30 +124,25 @@ absl::Status ListLevels(const Call& call, const v1::ListLevelsRequest& request,
 
 absl::Status GetColumn(const Call& call, const v1::GetColumnRequest& request,
                        v1::Column& response) {
-  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
   const SnapshotView& view = *target.view;
   ASSIGN_OR_RETURN(const double threshold,
                    ThresholdOf(request, view.hierarchy()));
-  const std::vector<RowRange> components = view.hierarchy().Cut(threshold);
-  // A cluster stands at a level as its largest component; the others are scraps
-  // below the least size.
-  absl::flat_hash_map<uint32_t, int> largest;
-  for (const RowRange rows : components) {
-    const int index = response.begin_rows_size();
-    const uint32_t cluster =
-        ClusterOf(view, rows, threshold, request.has_level());
-    response.add_begin_rows(rows.begin);
-    response.add_end_rows(rows.end);
-    response.add_cluster_ids(view.IdOf(cluster));
-    if (!request.has_level() || cluster == kNone) continue;
-    const auto [best, is_first] = largest.try_emplace(cluster, index);
-    if (is_first) continue;
-    const bool larger = rows.size() > components[best->second].size();
-    response.set_cluster_ids(
-        larger ? std::exchange(best->second, index) : index, 0);
-  }
+  const auto cut = [&]() -> absl::StatusOr<std::vector<Component>> {
+    return ComponentsAt(view, threshold, request.has_level());
+  };
+  const auto add = [&](const std::vector<Component>& components, size_t i) {
+    constexpr size_t kMostBytes = 20;  // Of three variable-length numbers.
+    response.add_begin_rows(components[i].rows.begin);
+    response.add_end_rows(components[i].rows.end);
+    response.add_cluster_ids(view.IdOf(components[i].cluster));
+    return kMostBytes;
+  };
   response.set_snapshot(target.snapshot_name);
-  return absl::OkStatus();
+  return FillFromList(request, view, page, response, cut, add);
 }
 
 absl::Status GetPicture(const Call& call, const v1::GetPictureRequest& request,
@@ -115,7 +152,10 @@ absl::Status GetPicture(const Call& call, const v1::GetPictureRequest& request,
     return InvalidArgument("resolution is {}, but cannot be negative",
                            request.resolution());
   }
-  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
   const Hierarchy& hierarchy = target.view->hierarchy();
   ASSIGN_OR_RETURN(const RowRange window,
                    WindowOf(request.begin_row(), request.end_row(), hierarchy));
@@ -123,24 +163,26 @@ absl::Status GetPicture(const Call& call, const v1::GetPictureRequest& request,
                                      ? kDefaultResolution
                                      : std::min(request.resolution(),
                                                 call.limits().max_page_size));
-  for (uint32_t index = 0; index < hierarchy.clusters.size(); ++index) {
-    const std::vector<OutlineStep> steps = Outline(hierarchy, index, sample);
-    if (steps.empty()) continue;
-    const Cluster& cluster = hierarchy.clusters[index];
-    v1::Picture::Shape& shape = *response.add_shapes();
-    shape.set_cluster_id(target.view->IdOf(index));
-    shape.set_size(cluster.size());
-    shape.set_selected(cluster.selected);
-    shape.set_first_level(cluster.first_level);
-    for (const OutlineStep& step : steps) {
-      shape.add_last_levels(step.last_level);
-      shape.add_begin_rows(step.rows.begin);
-      shape.add_end_rows(step.rows.end);
+  const auto draw = [&]() -> absl::StatusOr<std::vector<Shape>> {
+    return ShapesOf(hierarchy, sample);
+  };
+  const auto add = [&](const std::vector<Shape>& shapes, size_t i) {
+    const Cluster& cluster = hierarchy.clusters[shapes[i].cluster];
+    v1::Picture::Shape& out = *response.add_shapes();
+    out.set_cluster_id(target.view->IdOf(shapes[i].cluster));
+    out.set_size(cluster.size());
+    out.set_selected(cluster.selected);
+    out.set_first_level(cluster.first_level);
+    for (const OutlineStep& step : shapes[i].steps) {
+      out.add_last_levels(step.last_level);
+      out.add_begin_rows(step.rows.begin);
+      out.add_end_rows(step.rows.end);
     }
-  }
+    return out.ByteSizeLong();
+  };
   response.set_row_step(sample.step());
   response.set_snapshot(target.snapshot_name);
-  return absl::OkStatus();
+  return FillFromList(request, *target.view, page, response, draw, add);
 }
 
 absl::Status ListRows(const Call& call, const v1::ListRowsRequest& request,
@@ -190,6 +232,33 @@ absl::Status ReadTree(const Call& call, const v1::ReadTreeRequest& request,
     for (const uint32_t row : hierarchy.clusters[index].extra_rows)
       entry.add_extra_rows(row);
     bytes += entry.ByteSizeLong();
+  }
+  return send(message);
+}
+
+absl::Status ReadLoneNodes(const Call& call,
+                           const v1::ReadLoneNodesRequest& request,
+                           Sender<v1::ReadLoneNodesResponse> send) {
+  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  const NodeLog& nodes = target.view->nodes();
+  std::vector<uint32_t> lone;
+  nodes.ForEach([&](uint32_t node) {
+    if (target.view->RowOf(node) == kNone) lone.push_back(node);
+  });
+  std::ranges::sort(lone, {}, [&](uint32_t node) { return nodes.ids()[node]; });
+
+  v1::ReadLoneNodesResponse message;
+  message.set_snapshot(target.snapshot_name);
+  size_t bytes = 0;
+  for (const uint32_t node : lone) {
+    if (bytes >= kMessageBytes) {
+      RETURN_IF_ERROR(send(message));
+      message.clear_ids();
+      bytes = 0;
+    }
+    const std::string_view id = nodes.ids()[node];
+    message.add_ids(id.data(), id.size());
+    bytes += id.size() + 3;
   }
   return send(message);
 }

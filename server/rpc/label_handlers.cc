@@ -130,20 +130,25 @@ absl::Status GetPurities(const Call& call,
     return ResourceExhausted("more than {} clusters (--max-page-size)",
                              call.limits().max_page_size);
   }
-  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
   ASSIGN_OR_RETURN(const LabelSet labels,
                    FindLabelSet(target, request.label_set()));
-  for (const int64_t id : request.cluster_ids()) {
+  const auto add = [&](size_t i) -> absl::StatusOr<size_t> {
     RETURN_IF_ERROR(call.CheckAlive());
+    const int64_t id = request.cluster_ids(static_cast<int>(i));
     ASSIGN_OR_RETURN(const uint32_t cluster, FindCluster(target, id));
     std::vector<uint32_t> members = target.view->MembersOf(cluster);
     std::ranges::sort(members);
     auto& purity = *response.add_purities();
     purity.set_cluster_id(target.view->IdOf(cluster));
     FillPurity(labels, members, purity);
-  }
+    return purity.ByteSizeLong();
+  };
   response.set_snapshot(target.snapshot_name);
-  return absl::OkStatus();
+  return page.Fill(request.cluster_ids_size(), response, add);
 }
 
 }  // namespace himag::rpc

@@ -31,8 +31,10 @@ struct Lesson {
   // Scores what a rebuild with the present parameters would select.
   absl::StatusOr<PairScores> Score(bool& empty) const {
     const std::vector<uint32_t> twins(study.size(), 1);
-    ASSIGN_OR_RETURN(MethodOutput output,
-                     method.Run({{twins, edges}}, parameters, context));
+    ASSIGN_OR_RETURN(
+        MethodOutput output,
+        method.Run({.graph = {twins, edges}, .max_size = selection.max_size},
+                   parameters, context));
     empty = output.hierarchy.clusters.empty();
     if (selection != Selection()) {
       RETURN_IF_ERROR(study.SetCohesion(context, output.hierarchy));
@@ -239,6 +241,28 @@ absl::Status FindLocalCluster(const Call& call,
   return Compute(call, [&](const Context& context) {
     return CutLocally(call, request, context, response);
   });
+}
+
+absl::Status ReadLocalCluster(const Call& call,
+                              const v1::FindLocalClusterRequest& request,
+                              Sender<v1::LocalCluster> send) {
+  // A caller without access to the graph does not wait for a turn to compute.
+  RETURN_IF_ERROR(call.Find(request.graph(), kGraphPattern).status());
+  v1::LocalCluster message;
+  RETURN_IF_ERROR(FindLocalCluster(call, request, message));
+  google::protobuf::RepeatedPtrField<std::string> ids;
+  ids.Swap(message.mutable_ids());
+  size_t bytes = 0;
+  for (std::string& id : ids) {
+    if (bytes >= kMessageBytes) {
+      RETURN_IF_ERROR(send(message));
+      message.clear_ids();
+      bytes = 0;
+    }
+    bytes += id.size() + 3;
+    message.add_ids(std::move(id));
+  }
+  return send(message);
 }
 
 }  // namespace himag::rpc

@@ -62,6 +62,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   snapshots.Add("GetColumn", kRead, rpc::GetColumn);
   snapshots.Add("ListRows", kRead, rpc::ListRows);
   snapshots.Add("ReadTree", kRead, rpc::ReadTree);
+  snapshots.Add("ReadLoneNodes", kRead, rpc::ReadLoneNodes);
   snapshots.Add("GetPicture", kRead, rpc::GetPicture);
 
   ApiService& backfills =
@@ -82,6 +83,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   scores.Add("Evaluate", kRead, rpc::Evaluate);
   scores.Add("Learn", kRead, rpc::Learn);
   scores.Add("FindLocalCluster", kRead, rpc::FindLocalCluster);
+  scores.Add("ReadLocalCluster", kRead, rpc::ReadLocalCluster);
 
   for (ApiService& service : services) builder.RegisterService(&service);
   builder.SetMaxReceiveMessageSize(backend.limits().max_message_bytes);

@@ -31,6 +31,36 @@ v1::Change MakeChange(const Change& change) {
   return out;
 }
 
+// What a snapshot says of cluster `id`: empty if it neither has nor names it.
+v1::ClusterHistory::Entry HistoryEntry(const Lineage& lineage, uint64_t id) {
+  v1::ClusterHistory::Entry entry;
+  const size_t index = std::ranges::find(lineage.ids, id) - lineage.ids.begin();
+  if (index < lineage.ids.size()) {
+    entry.set_size(lineage.sizes[index]);
+    entry.set_selected(lineage.selected[index]);
+  }
+  for (const Change& change : lineage.changes) {
+    if (change.id == id || std::ranges::count(change.related_ids, id) > 0)
+      *entry.add_changes() = MakeChange(change);
+  }
+  return entry;
+}
+
+// The id under which cluster `id` stands in `snapshot`, or 0 if it has ended.
+absl::StatusOr<uint64_t> CurrentId(const storage::ResultStore& results,
+                                   const SnapshotRecord& snapshot, int64_t id) {
+  const absl::StatusOr<Lineage> lineage = results.GetLineage(snapshot);
+  if (absl::IsNotFound(lineage.status())) return 0;  // Pruned just now.
+  RETURN_IF_ERROR(lineage.status());
+  const auto own = static_cast<uint64_t>(id);
+  if (own == 0 || own >= lineage->next_id)
+    return NotFound("there has been no cluster {}", id);
+  if (std::ranges::count(lineage->ids, own) > 0) return own;
+  ASSIGN_OR_RETURN(const uint64_t heir,
+                   results.FollowMergers(own, snapshot.number()));
+  return std::ranges::count(lineage->ids, heir) > 0 ? heir : 0;
+}
+
 }  // namespace
 
 absl::Status GetSnapshot(const Call& call,
@@ -121,43 +151,37 @@ absl::Status ListChanges(const Call& call,
 absl::Status GetClusterHistory(const Call& call,
                                const v1::GetClusterHistoryRequest& request,
                                v1::ClusterHistory& response) {
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.clustering(), kClusteringPattern));
   ASSIGN_OR_RETURN(const SnapshotRecord* newest,
                    target.clustering->FindSnapshot(0));
   const storage::ResultStore results(target.graph->store(),
                                      target.clustering->record.number());
-  const auto id = static_cast<uint64_t>(request.cluster_id());
-  for (const SnapshotRecord& record : target.clustering->snapshots) {
+  RETURN_IF_ERROR(
+      page.Bind(target.graph->number(), target.clustering->record.number()));
+  ASSIGN_OR_RETURN(const uint64_t current_id,
+                   CurrentId(results, *newest, request.cluster_id()));
+  response.set_current_id(current_id);
+
+  std::vector<const SnapshotRecord*> records;
+  page.ForEach(
+      target.clustering->snapshots,
+      [](const SnapshotRecord& record) {
+        return fmt::format("{:016x}", record.number());
+      },
+      response,
+      [&](const SnapshotRecord& record) { records.push_back(&record); });
+  for (const SnapshotRecord* record : records) {
     RETURN_IF_ERROR(call.CheckAlive());
-    const absl::StatusOr<Lineage> lineage = results.GetLineage(record);
+    const absl::StatusOr<Lineage> lineage = results.GetLineage(*record);
     if (absl::IsNotFound(lineage.status())) continue;  // Pruned just now.
     RETURN_IF_ERROR(lineage.status());
-
-    v1::ClusterHistory::Entry entry;
-    const size_t index =
-        std::ranges::find(lineage->ids, id) - lineage->ids.begin();
-    if (index < lineage->ids.size()) {
-      entry.set_size(lineage->sizes[index]);
-      entry.set_selected(lineage->selected[index]);
-    }
-    for (const Change& change : lineage->changes) {
-      if (change.id == id || std::ranges::count(change.related_ids, id) > 0) {
-        *entry.add_changes() = MakeChange(change);
-      }
-    }
-    if (entry.size() > 0 || !entry.changes().empty()) {
-      FillSnapshot(target.name, record, *entry.mutable_snapshot());
-      *response.add_entries() = std::move(entry);
-    }
-
-    if (&record != newest) continue;
-    if (id == 0 || id >= lineage->next_id)
-      return NotFound("there has been no cluster {}", request.cluster_id());
-    ASSIGN_OR_RETURN(const uint64_t heir,
-                     results.FollowMergers(id, record.number()));
-    if (std::ranges::count(lineage->ids, heir) > 0)
-      response.set_current_id(heir);
+    v1::ClusterHistory::Entry entry =
+        HistoryEntry(*lineage, request.cluster_id());
+    if (entry.size() == 0 && entry.changes().empty()) continue;
+    FillSnapshot(target.name, *record, *entry.mutable_snapshot());
+    *response.add_entries() = std::move(entry);
   }
   return absl::OkStatus();
 }
