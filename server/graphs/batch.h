@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/options.h"
+#include "server/base/reservation.h"
 #include "server/graphs/hosted_graph.h"
 
 namespace himag {
@@ -38,6 +39,7 @@ struct Draft {
   // lie in `copied_texts`.
   std::vector<std::string_view> texts;
   std::deque<std::string> copied_texts;
+  Reservation memory;  // For what a batch reads from the graph, as it applies.
 
   // Removes `nodes`, which are present and distinct, and their edges.
   void Remove(std::span<const uint32_t> nodes);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "server/graphs/footprint.h"
 #include "util/status.h"
 
 namespace himag {
@@ -10,6 +11,9 @@ namespace {
 
 using storage::VersionRecord;
 using Counts = storage::RollbackCounts::Counts;
+
+constexpr std::string_view kPurpose = "the rollback";
+constexpr uint64_t kClaimBytes = 1 << 20;  // Memory is claimed in such steps.
 
 VersionRecord VersionOf(const storage::SnapshotRecord& snapshot) {
   VersionRecord version;
@@ -75,6 +79,7 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
   std::ranges::sort(wanted);  // So that each block of texts is read once.
   storage::TextReader texts(draft.store);
   std::vector<uint32_t> tags;
+  uint64_t unclaimed_bytes = 0;
   for (const uint32_t index : wanted) {
     const Revision revision = nodes.revision(index);
     if (revision.kind == Revision::Kind::kErased ||
@@ -92,6 +97,11 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
     } else {
       counts.set_replaced(counts.replaced() + 1);
     }
+    if (unclaimed_bytes > kClaimBytes) {
+      RETURN_IF_ERROR(
+          draft.memory.Add(kPurpose, std::exchange(unclaimed_bytes, 0)));
+    }
+    unclaimed_bytes += BatchBytes(1, 0);
     nodes.Append(revision, tags);
     if (revision.fingerprint == 0) continue;
     ASSIGN_OR_RETURN(const std::string_view text, texts.Read(index));
@@ -99,6 +109,7 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
       return DataLoss("the store is damaged: the text of a post is missing");
     }
     draft.texts.push_back(draft.copied_texts.emplace_back(text));
+    unclaimed_bytes += 2 * text.size();  // It goes into the transaction too.
   }
   return absl::OkStatus();
 }
@@ -183,6 +194,9 @@ absl::Status Rollback::Apply(Draft& draft) const {
       target.logs().revisions() < oldest->logs().revisions()) {
     return OutOfReach(target.version(), draft.state);
   }
+  const uint64_t lost_edges =
+      draft.data.edges.retired.size() - target.logs().retired_edges();
+  RETURN_IF_ERROR(draft.memory.Add(kPurpose, BatchBytes(0, lost_edges)));
   RestoreEdges(target.logs(), draft, *counts.mutable_edges());
   std::vector<uint32_t> later;
   nodes.ForEach([&](uint32_t node) {
