@@ -209,8 +209,9 @@ class Ksc final : public Method {
     ASSIGN_OR_RETURN(
         Result looped,
         ClusterWith({.loops = true}, WithLoops(input), input, values, context));
-    constexpr double kRounding = 1e-9;
-    const bool better = looped.modularity > result.modularity + kRounding;
+    // The paper's model stands unless it is clearly the worse.
+    constexpr double kMargin = 0.05;
+    const bool better = looped.modularity > result.modularity + kMargin;
     return std::move(better ? looped.output : result.output);
   }
 };
