@@ -163,11 +163,9 @@ absl::Status Publish(Outcome outcome, std::string_view clustering_id,
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
-                     bool rebuild, Backfill* backfill, const Context& context,
-                     RefreshFinisher finish) {
+absl::Status TryRefresh(HostedGraph& graph, std::string_view clustering_id,
+                        bool rebuild, Backfill* backfill,
+                        const Context& context, RefreshFinisher finish) {
   return graph.Work([&](Workspace& workspace) {
     RETURN_IF_ERROR(context.Progress("loading the graph", 0));
     ASSIGN_OR_RETURN(const PinnedGraph pinned, PinWithTagWeights(graph));
@@ -191,6 +189,32 @@ absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
       return Publish(std::move(outcome), clustering_id, finish, edit);
     });
   });
+}
+
+// Whether the next refresh may start from essential edges, and hold those of
+// the new posts beside them without reducing the two together.
+bool HoldsMoreThanRebuild(const GraphState& state,
+                          std::string_view clustering_id) {
+  const auto clustering = state.FindClustering(clustering_id);
+  return state.record.essential_edges_only() && clustering.ok() &&
+         !(*clustering)->snapshots.empty() &&
+         (*clustering)->snapshots.back().has_essential_edges();
+}
+
+}  // namespace
+
+absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
+                     bool rebuild, Backfill* backfill, const Context& context,
+                     RefreshFinisher finish) {
+  absl::Status status =
+      TryRefresh(graph, clustering_id, rebuild, backfill, context, finish);
+  if (rebuild || !absl::IsResourceExhausted(status) ||
+      !HoldsMoreThanRebuild(*graph.state(), clustering_id)) {
+    return status;
+  }
+  // A limit must not refuse for good what it would allow afresh.
+  return TryRefresh(graph, clustering_id, /*rebuild=*/true, backfill, context,
+                    finish);
 }
 
 }  // namespace himag

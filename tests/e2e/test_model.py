@@ -265,7 +265,11 @@ def compare_with_fresh_run(graph, model, clustering):
     fresh_job = fresh.wait(fresh.start())
     if job.state != pb.Job.STATE_SUCCEEDED:
         # History must not count against a limit.
-        assert "--max-edges" in str(job) and "--max-edges" in str(fresh_job)
+        assert "--max-edges" in str(job)
+        if "--max-edges" not in str(fresh_job):
+            # Close to the limit, the order in which edges are reduced decides.
+            assert now.keep_edges == pb.Graph.KEEP_EDGES_ESSENTIAL
+            assert fresh_job.work.touched_edge_count > 0.9 * MAX_EDGES
         outcome = "refused"
     else:
         incremental = job.work.incremental and job.work.touched_edge_count > 0
