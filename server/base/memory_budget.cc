@@ -160,7 +160,7 @@ bool MemoryBudget::IsSmall(const Claim& claim) const {
 }
 
 bool MemoryBudget::MustQueue(const Claim& claim) const {
-  if (!claim.held_.empty()) return false;
+  if (!claim.held_.empty() || claim.locks_ > 0) return false;
   for (const Claim* older : claims_) {
     if (older == &claim) break;
     if (older->waiting_ && WorkFits(*older)) return true;
@@ -176,8 +176,8 @@ bool MemoryBudget::OthersAreRunning(const Claim& claim) const {
 
 bool MemoryBudget::MayOverdraw(const Claim& claim) const {
   if (overdrawn_ == &claim) return true;
-  if (dropping_ || (overdrawn_ != nullptr && !overdrawn_->held_.empty()))
-    return false;
+  const bool taken = overdrawn_ != nullptr && !overdrawn_->held_.empty();
+  if (dropping_ || (taken && claim.locks_ == 0)) return false;
   return !OthersAreRunning(claim) ||
          Clock::now() - claim.waiting_since_ >= options_.wait_before_overdraft;
 }
@@ -194,7 +194,8 @@ bool MemoryBudget::CanGrant(const Claim& claim) {
 void MemoryBudget::Grant(Claim& claim) {
   if (UsedOnceGranted(claim) <= options_.budget) {
     overdrawn_ = nullptr;
-  } else if (!IsSmall(claim)) {
+  } else if (!IsSmall(claim) &&
+             (overdrawn_ == nullptr || overdrawn_->held_.empty())) {
     overdrawn_ = &claim;
   }
   claim.held_ = claim.wanted_;

@@ -3,6 +3,7 @@
 #ifndef HIMAG_SERVER_BASE_MEMORY_BUDGET_H_
 #define HIMAG_SERVER_BASE_MEMORY_BUDGET_H_
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -72,6 +73,11 @@ class MemoryBudget {
     absl::Status Add(std::string_view purpose, uint64_t bytes, Waiting waiting);
     void Release(uint64_t bytes);
 
+    // Counts the locks that its owner holds. The claims that it would wait for
+    // may be waiting for those, so with any it neither queues nor waits for
+    // another's overdraft to end.
+    void CountLocks(int change) { locks_ += change; }
+
     uint64_t bytes() const;
     bool gave_way() const;
 
@@ -92,6 +98,7 @@ class MemoryBudget {
 
     MemoryBudget& budget_;
     std::mutex grow_mutex_;  // The threads of one job grow its claim in turn.
+    std::atomic<int> locks_ = 0;
 
     // The rest is guarded by the budget's mutex.
     bool listed_ = false;

@@ -49,6 +49,13 @@ Task::~Task() { current_task = outer_; }
 
 Task* Task::Current() { return current_task; }
 
+void Task::CountLocks(int change) {
+  // A job holds its graph's lock throughout, and those who wait for that lock
+  // hold no memory.
+  if (current_task != nullptr && current_task->kind_ == Kind::kCall)
+    current_task->claim_.CountLocks(change);
+}
+
 absl::Status Task::AwaitMemory(
     absl::FunctionRef<absl::Status(MemoryBudget::Waiting)> grow) const {
   const Clock::time_point deadline = Clock::now() + kLongestWaitForMemory;

@@ -59,6 +59,9 @@ class Task {
   absl::Status ExcludeOtherWork();
   absl::Status AddMemory(std::string_view purpose, uint64_t bytes);
 
+  // For TaskMutex: the current task, if any, has taken or released a lock.
+  static void CountLocks(int change);
+
   MemoryBudget::Claim& claim() { return claim_; }
 
  private:

@@ -9,6 +9,7 @@
 namespace himag {
 
 void TaskMutex::Unlock::operator()(TaskMutex* mutex) const {
+  Task::CountLocks(-1);
   const std::lock_guard lock(mutex->mutex_);
   mutex->locked_ = false;
   mutex->unlocked_.notify_one();
@@ -24,12 +25,15 @@ absl::StatusOr<TaskMutex::Guard> TaskMutex::Lock() {
     lock.lock();
   }
   locked_ = true;
+  Task::CountLocks(1);
   return Guard(this);
 }
 
 TaskMutex::Guard TaskMutex::TryLock() {
   const std::lock_guard lock(mutex_);
-  return Guard(std::exchange(locked_, true) ? nullptr : this);
+  if (std::exchange(locked_, true)) return nullptr;
+  Task::CountLocks(1);
+  return Guard(this);
 }
 
 }  // namespace himag

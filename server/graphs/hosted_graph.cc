@@ -361,6 +361,8 @@ absl::Status HostedGraph::Work(
 
 absl::Status HostedGraph::Purge(absl::FunctionRef<absl::Status(Edit&)> erase) {
   {
+    // Loaded first, so that no job waits for this while this waits for memory.
+    ASSIGN_OR_RETURN(const PinnedGraph keep_loaded, Pin());
     ASSIGN_OR_RETURN(const Guard working, work_mutex_.Lock());
     ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
     RETURN_IF_ERROR(UpdateLocked(erase));

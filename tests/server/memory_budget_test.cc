@@ -61,6 +61,11 @@ TEST(MemoryBudgetTest, OneClaimAtATimeOverdraws) {
   ASSERT_TRUE(beyond->Add("a test", 200, Impatient).ok());
   EXPECT_TRUE(absl::IsCancelled(Claim(budget).Add("a test", 20, Impatient)));
   EXPECT_TRUE(Claim(budget).Add("a small test", 3, Impatient).ok());
+  {
+    Claim in_the_way(budget);  // `beyond` may be waiting for its lock.
+    in_the_way.CountLocks(1);
+    EXPECT_TRUE(in_the_way.Add("a test", 20, Impatient).ok());
+  }
   beyond.reset();
   EXPECT_TRUE(Claim(budget).Add("a test", 20, Impatient).ok());
 }
