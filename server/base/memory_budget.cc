@@ -176,10 +176,17 @@ bool MemoryBudget::OthersAreRunning(const Claim& claim) const {
 
 bool MemoryBudget::MayOverdraw(const Claim& claim) const {
   if (overdrawn_ == &claim) return true;
-  const bool taken = overdrawn_ != nullptr && !overdrawn_->held_.empty();
-  if (dropping_ || (taken && claim.locks_ == 0)) return false;
-  return !OthersAreRunning(claim) ||
-         Clock::now() - claim.waiting_since_ >= options_.wait_before_overdraft;
+  if (dropping_) return false;
+  if (overdrawn_ != nullptr && !overdrawn_->held_.empty()) {
+    // The overdrawn claim may be waiting for this one to finish.
+    if (overdrawn_->waiting_ && !claim.held_.empty()) return true;
+    if (claim.locks_ == 0) return false;
+  }
+  return !OthersAreRunning(claim) || HasWaitedLong(claim);
+}
+
+bool MemoryBudget::HasWaitedLong(const Claim& claim) const {
+  return Clock::now() - claim.waiting_since_ >= options_.long_wait;
 }
 
 bool MemoryBudget::CanGrant(const Claim& claim) {
@@ -201,41 +208,64 @@ void MemoryBudget::Grant(Claim& claim) {
   claim.held_ = claim.wanted_;
 }
 
+bool MemoryBudget::IsYoungestOfStuck(
+    const Claim& claim, absl::FunctionRef<bool(const Claim&)> is_member) {
+  size_t members = 0;
+  const Claim* youngest = nullptr;
+  for (const Claim* other : claims_) {
+    if (other->held_.empty() || !is_member(*other)) continue;
+    if (!other->waiting_ || CanGrant(*other)) return false;
+    ++members;
+    youngest = other;
+  }
+  return members > 1 && youngest == &claim;
+}
+
+bool MemoryBudget::MustGiveWay(const Claim& claim) {
+  if (claim.held_.empty()) return false;
+  if (IsYoungestOfStuck(claim, [](const Claim&) { return true; })) return true;
+  // A holder that is not waiting here may be idle all the same, as when its
+  // client has stalled. So the others must not count on it.
+  const auto has_work = [&](const Claim& other) {
+    return WorkOf(other.held_) > 0;
+  };
+  if (!WorkFits(claim) && IsYoungestOfStuck(claim, has_work)) return true;
+  const auto cannot_overdraw = [&](const Claim& other) {
+    return other.waiting_ &&
+           (!WorkFits(other) || UsedOnceGranted(other) > options_.ceiling);
+  };
+  return HasWaitedLong(claim) && IsYoungestOfStuck(claim, cannot_overdraw) &&
+         std::ranges::any_of(claims_, [&](const Claim* other) {
+           return other->waiting_ && WorkFits(*other) &&
+                  cannot_overdraw(*other);
+         });
+}
+
+bool MemoryBudget::CanNeverFit(const Claim& claim) {
+  if (claim.wanted_.bytes() > options_.ceiling) return true;
+  if (Clock::now() - claim.waiting_since_ < options_.wait_before_refusal ||
+      UsedOnceGranted(claim) <= options_.ceiling) {
+    return false;
+  }
+  return std::ranges::all_of(claims_, [&](const Claim* other) {
+    return other == &claim || other->held_.empty();
+  });
+}
+
 absl::Status MemoryBudget::CheckDeadlock(std::string_view purpose,
                                          Claim& claim) {
-  const auto refuse = [&] {
+  if (dropping_) return absl::OkStatus();
+  if (CanNeverFit(claim)) {
     return ResourceExhausted(
         "{} needs about {} MiB, but the server uses {} MiB for other things, "
         "and has only {} MiB (--memory-budget); give it more memory",
         purpose, (claim.wanted_.bytes() >> 20) + 1,
         (Used() - claim.held_.bytes()) >> 20, options_.ceiling >> 20);
-  };
-  if (claim.wanted_.bytes() > options_.ceiling) return refuse();
-  if (dropping_ || OthersAreRunning(claim)) return absl::OkStatus();
-
-  size_t holders = 0;
-  const Claim* youngest_holder = nullptr;
-  const Claim* oldest_waiting = nullptr;
-  for (const Claim* other : claims_) {
-    if (oldest_waiting == nullptr && other->waiting_) oldest_waiting = other;
-    if (other->held_.empty()) continue;
-    ++holders;
-    youngest_holder = other;
   }
-  if (&claim != (holders > 0 ? youngest_holder : oldest_waiting) ||
-      std::ranges::any_of(claims_, [&](const Claim* other) {
-        return other->waiting_ && CanGrant(*other);
-      })) {
-    return absl::OkStatus();
-  }
-  if (holders > 1) {
-    claim.gave_way_ = true;
-    return Unavailable(
-        "other work holds the memory budget (--memory-budget); try again");
-  }
-  return Clock::now() - claim.waiting_since_ >= options_.wait_before_refusal
-             ? refuse()
-             : absl::OkStatus();
+  if (!MustGiveWay(claim)) return absl::OkStatus();
+  claim.gave_way_ = true;
+  return Unavailable(
+      "other work holds the memory budget (--memory-budget); try again");
 }
 
 bool MemoryBudget::DropCache(std::unique_lock<std::mutex>& lock) {

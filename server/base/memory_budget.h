@@ -24,8 +24,9 @@ namespace himag {
 // 1. Caches are dropped.
 // 2. The claim waits, unless it is small. New claims queue behind it.
 // 3. If there is nothing to wait for, or it has waited long, it may overdraw
-//    the budget up to the ceiling. Only one claim at a time does that.
-// 4. If all claims that hold memory are waiting, the youngest gives way. A
+//    the budget up to the ceiling. Only one claim at a time does that, and
+//    those that it has to wait for.
+// 4. Of claims that wait for each other's memory, the youngest gives way. A
 //    claim that is left alone and still does not fit is refused.
 //
 // So no two claims wait for each other, and work that fits the machine alone
@@ -42,7 +43,8 @@ class MemoryBudget {
     uint64_t work_budget = budget;
     // Beyond this, the process risks being killed.
     uint64_t ceiling = budget;
-    Clock::duration wait_before_overdraft = std::chrono::seconds(10);
+    // After this a claim no longer counts on the others to finish.
+    Clock::duration long_wait = std::chrono::seconds(10);
     // Calls that claim nothing can keep a cache in use for a moment.
     Clock::duration wait_before_refusal = std::chrono::seconds(3);
     std::function<uint64_t()> measure_resident = [] { return uint64_t{0}; };
@@ -139,9 +141,16 @@ class MemoryBudget {
   bool IsSmall(const Claim& claim) const;
   bool MustQueue(const Claim& claim) const;
   bool OthersAreRunning(const Claim& claim) const;
+  bool HasWaitedLong(const Claim& claim) const;
   bool MayOverdraw(const Claim& claim) const;
   bool CanGrant(const Claim& claim);
   void Grant(Claim& claim);
+  // Whether two or more holders of memory are members, none of them can go on,
+  // and `claim` is the youngest.
+  bool IsYoungestOfStuck(const Claim& claim,
+                         absl::FunctionRef<bool(const Claim&)> is_member);
+  bool MustGiveWay(const Claim& claim);
+  bool CanNeverFit(const Claim& claim);
   // An error if waiting cannot help `claim`, and it is the one that must end.
   absl::Status CheckDeadlock(std::string_view purpose, Claim& claim);
   // These release `lock` for a while.

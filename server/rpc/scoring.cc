@@ -8,6 +8,7 @@
 #include <set>
 
 #include "absl/cleanup/cleanup.h"
+#include "server/base/task.h"
 #include "server/graphs/batch.h"
 #include "storage/label_store.h"
 
@@ -144,10 +145,11 @@ absl::Status Compute(const Call& call,
   static std::condition_variable finished;
   static int free_turns = 2;
   {
+    Task::Wait wait(Task::Current());
     std::unique_lock lock(mutex);
     while (!finished.wait_for(lock, std::chrono::milliseconds(100),
                               [] { return free_turns > 0; })) {
-      RETURN_IF_ERROR(call.CheckAlive());
+      RETURN_IF_ERROR(wait.Check("waiting for its turn to compute"));
     }
     --free_turns;
   }

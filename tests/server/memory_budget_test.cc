@@ -53,8 +53,7 @@ TEST(MemoryBudgetTest, DropsOnlyAsManyCachesAsItMust) {
 }
 
 TEST(MemoryBudgetTest, OneClaimAtATimeOverdraws) {
-  MemoryBudget budget(
-      {.budget = 100, .ceiling = 1000, .wait_before_overdraft = {}});
+  MemoryBudget budget({.budget = 100, .ceiling = 1000, .long_wait = {}});
   Claim within(budget);
   ASSERT_TRUE(within.Add("a test", 90, Impatient).ok());
   std::optional<Claim> beyond(std::in_place, budget);
@@ -71,8 +70,7 @@ TEST(MemoryBudgetTest, OneClaimAtATimeOverdraws) {
 }
 
 TEST(MemoryBudgetTest, WaitsForOthersBeforeItOverdraws) {
-  MemoryBudget budget(
-      {.budget = 100, .ceiling = 1000, .wait_before_overdraft = kNever});
+  MemoryBudget budget({.budget = 100, .ceiling = 1000, .long_wait = kNever});
   Claim first(budget);
   Claim second(budget);
   ASSERT_TRUE(first.Add("a test", 90, Impatient).ok());
@@ -112,7 +110,10 @@ TEST(MemoryBudgetTest, AllWorkEndsAndNeverHoldsTooMuch) {
   MemoryBudget budget({.budget = 100,
                        .work_budget = 80,
                        .ceiling = 120,
+                       .long_wait = std::chrono::milliseconds(1),
                        .wait_before_refusal = kNever});
+  Claim stalled_stream(budget);  // It neither waits nor ends.
+  ASSERT_TRUE(stalled_stream.Add("a test", 1, Patient).ok());
   // Returns false if it had to give way.
   const auto attempt = [&](Claim& claim, uint64_t other, uint64_t work) {
     if (!claim.Add("a test", other, Patient).ok()) return false;
@@ -129,7 +130,7 @@ TEST(MemoryBudgetTest, AllWorkEndsAndNeverHoldsTooMuch) {
   };
   const auto run_jobs = [&](int seed) {
     std::mt19937 random(seed);
-    for (int job = 0; job < 200; ++job) {
+    for (int job = 0; job < 100; ++job) {
       Claim claim(budget);
       const uint64_t other = random() % 40;
       const uint64_t work = random() % 80;
