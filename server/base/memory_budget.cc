@@ -168,21 +168,30 @@ bool MemoryBudget::MustQueue(const Claim& claim) const {
   return false;
 }
 
-bool MemoryBudget::OthersAreRunning(const Claim& claim) const {
+bool MemoryBudget::IsWorthWaiting(const Claim& claim) const {
   return std::ranges::any_of(claims_, [&](const Claim* other) {
-    return other != &claim && !other->held_.empty() && !other->waiting_;
+    return other != &claim && !other->waiting_ &&
+           other->held_.bytes() > options_.budget / kOneSmallClaimDivisor;
   });
+}
+
+bool MemoryBudget::OverdraftIsTaken() const {
+  if (overdrawn_ == nullptr || overdrawn_->held_.empty()) return false;
+  // A computation ends by itself, but a stream lasts as long as its client
+  // likes, and must not hold up all others.
+  return overdrawn_->held_.work > 0 ||
+         Clock::now() - overdrawn_since_ < options_.stream_overdraft_time;
 }
 
 bool MemoryBudget::MayOverdraw(const Claim& claim) const {
   if (overdrawn_ == &claim) return true;
   if (dropping_) return false;
-  if (overdrawn_ != nullptr && !overdrawn_->held_.empty()) {
+  if (OverdraftIsTaken()) {
     // The overdrawn claim may be waiting for this one to finish.
     if (overdrawn_->waiting_ && !claim.held_.empty()) return true;
     if (claim.locks_ == 0) return false;
   }
-  return !OthersAreRunning(claim) || HasWaitedLong(claim);
+  return !IsWorthWaiting(claim) || HasWaitedLong(claim);
 }
 
 bool MemoryBudget::HasWaitedLong(const Claim& claim) const {
@@ -201,9 +210,9 @@ bool MemoryBudget::CanGrant(const Claim& claim) {
 void MemoryBudget::Grant(Claim& claim) {
   if (UsedOnceGranted(claim) <= options_.budget) {
     overdrawn_ = nullptr;
-  } else if (!IsSmall(claim) &&
-             (overdrawn_ == nullptr || overdrawn_->held_.empty())) {
+  } else if (!IsSmall(claim) && !OverdraftIsTaken()) {
     overdrawn_ = &claim;
+    overdrawn_since_ = Clock::now();
   }
   claim.held_ = claim.wanted_;
 }

@@ -45,6 +45,9 @@ class MemoryBudget {
     uint64_t ceiling = budget;
     // After this a claim no longer counts on the others to finish.
     Clock::duration long_wait = std::chrono::seconds(10);
+    // For this long a claim that computes nothing keeps others from
+    // overdrawing.
+    Clock::duration stream_overdraft_time = std::chrono::seconds(5);
     // Calls that claim nothing can keep a cache in use for a moment.
     Clock::duration wait_before_refusal = std::chrono::seconds(3);
     std::function<uint64_t()> measure_resident = [] { return uint64_t{0}; };
@@ -140,7 +143,9 @@ class MemoryBudget {
   bool WorkFits(const Claim& claim) const;
   bool IsSmall(const Claim& claim) const;
   bool MustQueue(const Claim& claim) const;
-  bool OthersAreRunning(const Claim& claim) const;
+  // Whether others are running that will free much when they end.
+  bool IsWorthWaiting(const Claim& claim) const;
+  bool OverdraftIsTaken() const;
   bool HasWaitedLong(const Claim& claim) const;
   bool MayOverdraw(const Claim& claim) const;
   bool CanGrant(const Claim& claim);
@@ -164,6 +169,7 @@ class MemoryBudget {
   std::condition_variable changed_;
   std::list<const Claim*> claims_;  // Oldest first.
   const Claim* overdrawn_ = nullptr;
+  Clock::time_point overdrawn_since_;
   uint64_t cached_ = 0;
   uint64_t refusals_ = 0;
   uint64_t resident_ = 0;

@@ -53,7 +53,10 @@ TEST(MemoryBudgetTest, DropsOnlyAsManyCachesAsItMust) {
 }
 
 TEST(MemoryBudgetTest, OneClaimAtATimeOverdraws) {
-  MemoryBudget budget({.budget = 100, .ceiling = 1000, .long_wait = {}});
+  MemoryBudget budget({.budget = 100,
+                       .ceiling = 1000,
+                       .long_wait = {},
+                       .stream_overdraft_time = kNever});
   Claim within(budget);
   ASSERT_TRUE(within.Add("a test", 90, Impatient).ok());
   std::optional<Claim> beyond(std::in_place, budget);
@@ -67,6 +70,18 @@ TEST(MemoryBudgetTest, OneClaimAtATimeOverdraws) {
   }
   beyond.reset();
   EXPECT_TRUE(Claim(budget).Add("a test", 20, Impatient).ok());
+}
+
+TEST(MemoryBudgetTest, OnlyAComputationKeepsTheOverdraftForLong) {
+  MemoryBudget budget({.budget = 100,
+                       .ceiling = 1000,
+                       .long_wait = {},
+                       .stream_overdraft_time = {}});
+  Claim stream(budget);
+  ASSERT_TRUE(stream.Add("a test", 200, Impatient).ok());
+  Claim job(budget);
+  EXPECT_TRUE(job.GrowWork(50, Impatient).ok());
+  EXPECT_TRUE(absl::IsCancelled(Claim(budget).Add("a test", 20, Impatient)));
 }
 
 TEST(MemoryBudgetTest, WaitsForOthersBeforeItOverdraws) {
