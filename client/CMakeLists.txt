@@ -14,5 +14,4 @@ endif()
 
 himag_library(himag_sample SOURCES sample/*.cc LINK himag_util)
 
-add_subdirectory(files)
 add_subdirectory(command)

@@ -114,7 +114,7 @@ class Stream {
   std::unique_ptr<grpc::ClientWriter<Request>> writer_;
   Request message_;
 
-  std::mutex mutex_;  // Guards the rest.
+  std::mutex mutex_;  // Guards queue_, spares_, closed_ and broken_.
   std::condition_variable changed_;
   std::deque<Request> queue_;
   std::vector<Request> spares_;  // Sent and cleared, with their memory intact.

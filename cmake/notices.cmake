@@ -4,12 +4,12 @@
 
 # The Debian packages of those libraries. Boost's notices are 2 MB, so come last.
 set(packages
-    coinor-libclp-dev coinor-libcoinutils-dev libabsl-dev libblas-dev libbz2-dev
-    libcli11-dev libeigen3-dev libexpat1-dev libfmt-dev libgrpc++-dev libgrpc-dev
-    libhwy-dev libicu-dev libjemalloc-dev liblapack-dev liblzma-dev
-    libprotobuf-dev librocksdb-dev libspectra-dev libssl-dev libxxhash-dev
-    libzip-dev libzstd-dev prometheus-cpp-dev rapidjson-dev zlib1g-dev
-    libboost1.74-dev)
+    coinor-libclp-dev coinor-libcoinutils-dev libabsl-dev libarchive-dev
+    libblas-dev libbz2-dev libcli11-dev libeigen3-dev libexpat1-dev libfmt-dev
+    libgrpc++-dev libgrpc-dev libhwy-dev libicu-dev libjemalloc-dev liblapack-dev
+    liblzma-dev libprotobuf-dev librocksdb-dev libspectra-dev libssl-dev
+    libxxhash-dev libzip-dev libzstd-dev prometheus-cpp-dev rapidjson-dev
+    zlib1g-dev libboost1.74-dev)
 
 file(READ ${CMAKE_CURRENT_LIST_DIR}/../LICENSE license)
 file(WRITE ${OUTPUT} "\

@@ -19,6 +19,8 @@ if(HIMAG_SANITIZE)
   add_compile_options(-fsanitize=${HIMAG_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${HIMAG_SANITIZE})
+  # NDEBUG stays defined: util/assert.h says why.
+  add_compile_definitions(HIMAG_ASSERTIONS _GLIBCXX_ASSERTIONS)
 endif()
 
 find_program(CCACHE ccache)

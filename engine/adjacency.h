@@ -12,7 +12,7 @@
 
 namespace himag {
 
-struct Neighbor {
+struct AdjacentVertex {
   uint32_t vertex;
   double weight;
 };
@@ -26,12 +26,12 @@ class Adjacency {
   Adjacency(uint32_t vertices, std::span<const Edge> edges);
 
   static uint64_t Bytes(uint64_t vertices, uint64_t edges) {
-    return 2 * (vertices * sizeof(double) + edges * sizeof(Neighbor));
+    return 2 * (vertices * sizeof(double) + edges * sizeof(AdjacentVertex));
   }
 
   uint32_t size() const { return static_cast<uint32_t>(degrees_.size()); }
 
-  std::span<const Neighbor> operator[](uint32_t vertex) const {
+  std::span<const AdjacentVertex> operator[](uint32_t vertex) const {
     return {neighbors_.data() + offsets_[vertex],
             neighbors_.data() + offsets_[vertex + 1]};
   }
@@ -44,7 +44,7 @@ class Adjacency {
 
  private:
   std::vector<size_t> offsets_;
-  Buffer<Neighbor> neighbors_;
+  Buffer<AdjacentVertex> neighbors_;
   std::vector<double> degrees_;
 };
 

@@ -37,22 +37,27 @@ struct Context {
   // the budget.
   absl::Status CheckMemory(std::string_view work, uint64_t bytes) const;
 
-  // The same for a graph that has at least `edges`, which need `bytes`.
+  // RESOURCE_EXHAUSTED if a graph of at least `edges`, which need `bytes`,
+  // exceeds max_edges or the budget.
   absl::Status CheckEdges(uint64_t edges, uint64_t bytes) const;
 };
 
 // Calls `body(task, worker)` once for each task below `tasks`, on up to
 // `threads` threads, and waits for them. Tasks start in order. `worker` is
 // below `threads`, and no two calls have the same one at the same time.
+//
+// Each call starts its own threads, so they have the caller's priority, as
+// those of a pool would not. An exception in `body` reaches the caller.
 void ParallelFor(int threads, size_t tasks,
                  const std::function<void(size_t task, int worker)>& body);
 
-// The same, but reports progress as `stage`, and starts no task after an error.
+// A ParallelFor() on the threads of `context`, which reports progress as
+// `stage`, and starts no task after an error.
 absl::Status ParallelFor(
     const Context& context, std::string_view stage, size_t tasks,
     const std::function<absl::Status(size_t task, int worker)>& body);
 
-// Runs both, side by side if there are two `threads` or more.
+// Runs `first` and `second`, side by side if there are two `threads` or more.
 void InParallel(int threads, const std::function<void()>& first,
                 const std::function<void()>& second);
 

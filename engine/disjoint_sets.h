@@ -18,7 +18,9 @@ class DisjointSets {
 
   uint32_t Find(uint32_t item) {
     while (parents_[item] != item) {
-      item = parents_[item] = parents_[parents_[item]];
+      const uint32_t grandparent = parents_[parents_[item]];
+      parents_[item] = grandparent;
+      item = grandparent;
     }
     return item;
   }

@@ -5,9 +5,11 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <span>
 
+#include "absl/status/status.h"
 #include "engine/buffer.h"
 
 namespace himag {
@@ -24,6 +26,15 @@ struct Edge {
 };
 
 using EdgeList = Buffer<Edge>;
+
+// What a refresh holds for each edge at its peak: the edge, its copy in weight
+// order, its encoding, and slack.
+inline constexpr uint64_t kPeakBytesPerEdge = 48;
+
+// Receives edges from several threads at once, each with its own `worker` below
+// Context::threads. An error stops the join.
+using EdgeSink =
+    std::function<absl::Status(std::span<const Edge> edges, int worker)>;
 
 // One memmove, where insert() would construct edge by edge.
 inline void Append(std::span<const Edge> edges, EdgeList& list) {

@@ -38,7 +38,7 @@ struct Cluster {
   uint32_t last_level = 0;
   // Set for all clusters or for none: never below 0, nor where they overlap.
   std::optional<double> stability;
-  double cohesion = 0;  // Not set by methods: see clusters/cohesion.h.
+  double cohesion = 0;  // Not set by methods: see LinkKind::SetCohesion().
   bool selected = false;
 
   // Only where clusters overlap: the parents besides `parent`, and the members

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -19,6 +20,10 @@
 #include "engine/hierarchy.h"
 
 namespace himag {
+
+class Links;           // In engine/links.h.
+struct LearningInput;  // In engine/learning.h.
+struct LearningOutcome;
 
 using Parameters = std::map<std::string, double>;
 
@@ -60,7 +65,35 @@ struct MethodOutput {
   std::string model;    // Stored for the next refresh, so a storage format.
 };
 
-// Methods have no state, and are safe to use from any thread.
+// A graph at its newest version, and what the clustering was before.
+struct MethodChange {
+  Links& links;
+  std::span<const uint32_t> sorted;  // The nodes, in the order of their ids.
+  std::span<const uint32_t> ranks;   // Each node's place in that, or kNone.
+  const Hierarchy& before;  // Of the previous snapshot, or empty. Over nodes.
+  bool old_nodes_changed = true;  // One that `before` knew has a new revision.
+  uint64_t max_size = 0;          // As in MethodInput.
+};
+
+// What a method keeps from one refresh to the next. The caller stores it, and
+// hands back only what still holds; after a rebuild, nothing does.
+struct MethodState {
+  // Holds while the parameters and the graph's similarity stay the same.
+  std::string model;
+  // Edges between vertices. They hold while the links only grow.
+  std::optional<EdgeList> edges;
+  Parameters edge_parameters;  // Those of the run that left `edges`.
+};
+
+struct MethodUpdate {
+  Hierarchy hierarchy;       // Its nodes are ranks.
+  bool incremental = false;  // It started from the state.
+  uint64_t touched_edges = 0;
+  // If it started from the state's edges, those that they have gained.
+  EdgeList new_edges;
+};
+
+// A method itself has no state, and is safe to use from any thread.
 class Method {
  public:
   virtual ~Method() = default;
@@ -83,7 +116,31 @@ class Method {
   virtual absl::StatusOr<MethodOutput> Run(const MethodInput& input,
                                            const Parameters& values,
                                            const Context& context) const = 0;
+
+  // Clusters the graph after `change`, and replaces `state`. By default it
+  // calls Run() on every linked pair of nodes, with the state's model.
+  virtual absl::StatusOr<MethodUpdate> Update(const MethodChange& change,
+                                              const Parameters& values,
+                                              MethodState& state,
+                                              const Context& context) const;
+
+  // Whether Update() works on links with a weight floor as they are, twins and
+  // all, and needs only the edges that are essential at its `min_flow`.
+  virtual bool essential_edges_suffice() const { return false; }
+
+  // The parameter, if any, that Learn() sets in `values`.
+  virtual std::string_view learnt_parameter() const { return {}; }
+  virtual absl::Status Learn(const LearningInput& /*input*/,
+                             Parameters& /*values*/,
+                             LearningOutcome& /*outcome*/) const {
+    return absl::OkStatus();
+  }
 };
+
+// About the most bytes that the default Update() needs for so many linked
+// pairs.
+uint64_t EstimateMemoryForPairs(const Method& method, uint64_t nodes,
+                                uint64_t pairs, const Parameters& values);
 
 // All methods; the first is the default.
 std::span<const Method* const> Methods();

@@ -1,6 +1,5 @@
 // The list of methods.
 
-#include <cmath>
 #include <vector>
 
 #include "engine/aqcm/aqcm.h"
@@ -30,28 +29,6 @@ absl::StatusOr<const Method*> FindMethod(std::string_view name) {
   }
   return InvalidArgument("there is no method {}; use one of {}", Quoted(name),
                          fmt::join(names, ", "));
-}
-
-absl::StatusOr<Parameters> CompleteParameters(const Method& method,
-                                              Parameters given) {
-  Parameters complete;
-  std::vector<std::string_view> names;
-  for (const ParameterSpec& spec : method.parameters()) {
-    const auto entry = given.extract(std::string(spec.name));
-    const double value = entry ? entry.mapped() : spec.default_value;
-    if (!std::isfinite(value) || !spec.allows(value)) {
-      return InvalidArgument("{} is {}, but must be {}", spec.name, value,
-                             spec.range);
-    }
-    complete.emplace(spec.name, value);
-    names.push_back(spec.name);
-  }
-  if (!given.empty()) {
-    return InvalidArgument("method {} has no parameter {}; it has {}",
-                           method.name(), Quoted(given.begin()->first),
-                           fmt::join(names, ", "));
-  }
-  return complete;
 }
 
 }  // namespace himag

@@ -53,7 +53,9 @@ def stamp(source: Path, build: Path) -> Path:
 
 def check(group: list[Path], build: Path) -> tuple[list[Path], str]:
     """Returns the files of `group` that have not passed, and the findings."""
-    flags = ["-w", "-ferror-limit=0", *(f"-include{path}" for path in group[1:])]
+    # Of the compiler's warnings, only those about lock annotations are wanted.
+    flags = ["-Wno-everything", "-Wthread-safety", "-ferror-limit=0"]
+    flags += [f"-include{path}" for path in group[1:]]
     command = ["clang-tidy-19", "--quiet", "-p", str(build), str(group[0])]
     command += [f"--extra-arg={flag}" for flag in flags]
     if group[1:]:

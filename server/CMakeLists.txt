@@ -2,7 +2,8 @@ find_package(CLI11 CONFIG REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 
 # The service, which the himag command embeds too.
-himag_library(himag_server SOURCES *.cc base/*.cc graphs/*.cc jobs/*.cc rpc/*.cc
+himag_library(himag_server SOURCES *.cc base/*.cc graphs/*.cc jobs/*.cc queries/*.cc
+    rpc/*.cc rpc/*/*.cc
     LINK himag_proto himag_storage prometheus-cpp::core OpenSSL::Crypto)
 
 add_subdirectory(http)

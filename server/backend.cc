@@ -73,7 +73,7 @@ std::chrono::seconds IdleTimeout(const ServiceOptions& options) {
 
 Backend::Backend(ServiceOptions options)
     : options_(std::move(options)),
-      gate_(options_.tokens_file),
+      authenticator_(options_.tokens_file),
       streams_(options_.limits),
       memory_(std::make_unique<MemoryBudget>(MemoryBudget::Options{
           .budget = WholeBudget(limits()),
@@ -90,7 +90,7 @@ Backend::~Backend() = default;
 absl::StatusOr<std::unique_ptr<Backend>> Backend::Open(
     const ServiceOptions& options) {
   std::unique_ptr<Backend> backend(new Backend(options));
-  RETURN_IF_ERROR(backend->gate_.Reload());
+  RETURN_IF_ERROR(backend->authenticator_.Reload());
   ASSIGN_OR_RETURN(
       backend->database_,
       storage::Database::Open({.path = options.data_dir,
@@ -122,7 +122,8 @@ absl::Status Backend::StartUpkeep() {
   upkeep_.push_back(
       Every(milliseconds(250), [this, tokens = absl::Status()]() mutable {
         streams_.AbortStalled();
-        LogChange(gate_.Reload(), tokens, "the old tokens stay in force",
+        LogChange(authenticator_.Reload(), tokens,
+                  "the old tokens stay in force",
                   "the tokens file is valid again");
       }));
   upkeep_.push_back(

@@ -30,7 +30,7 @@ class Backend {
   const ServiceOptions& options() const { return options_; }
   const Limits& limits() const { return options_.limits; }
   Metrics& metrics() { return metrics_; }
-  const Gate& gate() const { return gate_; }
+  const Authenticator& authenticator() const { return authenticator_; }
   Streams& streams() { return streams_; }
   MemoryBudget& memory() { return *memory_; }
   storage::Database& database() { return *database_; }
@@ -47,7 +47,7 @@ class Backend {
 
   const ServiceOptions options_;
   Metrics metrics_;
-  Gate gate_;
+  Authenticator authenticator_;
   Streams streams_;
   const std::unique_ptr<MemoryBudget> memory_;
   std::unique_ptr<storage::Database> database_;

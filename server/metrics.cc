@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <ctime>
-#include <limits>
 #include <map>
 #include <vector>
 
@@ -31,19 +30,10 @@ class Scrape {
     metric.counter.value = metric.gauge.value = value;
   }
 
-  void Add(const std::string& name, const char* help, const Durations& times,
-           Labels labels = {}) {
-    auto& histogram =
-        New(name, help, MetricType::Histogram, std::move(labels)).histogram;
-    for (size_t i = 0; i < times.counts.size(); ++i) {
-      histogram.sample_count += times.counts[i];
-      histogram.bucket.push_back(
-          {histogram.sample_count,
-           i < Durations::kBounds.size()
-               ? Durations::kBounds[i]
-               : std::numeric_limits<double>::infinity()});
-    }
-    histogram.sample_sum = times.nanoseconds / 1e9;
+  void Add(const std::string& name, const char* help,
+           const prometheus::Histogram& histogram, Labels labels = {}) {
+    New(name, help, MetricType::Histogram, std::move(labels)).histogram =
+        histogram.Collect().histogram;
   }
 
   std::string Text() const {
@@ -74,8 +64,8 @@ void DescribeRpc(const RpcMetrics& rpc, Scrape& scrape) {
   scrape.Add("grpc_server_msg_received_total", "Messages received.",
              rpc.received, labels);
   scrape.Add("grpc_server_msg_sent_total", "Messages sent.", rpc.sent, labels);
-  scrape.Add("grpc_server_handling_seconds", "How long RPCs took.",
-             rpc.durations, labels);
+  scrape.Add("grpc_server_handling_seconds", "How long RPCs took.", rpc.seconds,
+             labels);
   // Zeros too, or rate() would miss the first errors of each kind.
   for (size_t code = 0; code < rpc.handled.size(); ++code) {
     Labels coded = labels;
@@ -211,10 +201,11 @@ const char* CodeName(absl::StatusCode code) {
   return kNames.at(static_cast<size_t>(code));
 }
 
-void Durations::Add(std::chrono::nanoseconds time) {
-  const double seconds = std::chrono::duration<double>(time).count();
-  ++counts[std::ranges::lower_bound(kBounds, seconds) - kBounds.begin()];
-  nanoseconds += time.count();
+prometheus::Histogram SecondsHistogram() {
+  const prometheus::Histogram::BucketBoundaries bounds = {
+      0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1,
+      0.5,    1,      5,     10,    60,   300,  1800};
+  return prometheus::Histogram(bounds);
 }
 
 RpcMetrics& Metrics::AddRpc(const RpcName& rpc) {
@@ -224,8 +215,7 @@ RpcMetrics& Metrics::AddRpc(const RpcName& rpc) {
 
 void Metrics::RecordJob(const JobRecord& ended) {
   ++ended_jobs_.at(ended.state() - JobRecord::SUCCEEDED);
-  job_durations_.Add(
-      std::chrono::microseconds(std::max<int64_t>(ended.run_duration(), 0)));
+  job_seconds_.Observe(std::max<int64_t>(ended.run_duration(), 0) / 1e6);
 }
 
 void Metrics::RecordWarning(BatchWarning::Kind kind) {
@@ -248,8 +238,7 @@ std::string Metrics::Text(Backend& backend) const {
                "Changes of data that looked like mistakes, by kind.",
                batch_warnings_[kind], {{"kind", BatchWarning::kNames[kind]}});
   }
-  scrape.Add("himag_job_duration_seconds", "How long jobs ran.",
-             job_durations_);
+  scrape.Add("himag_job_duration_seconds", "How long jobs ran.", job_seconds_);
   for (const auto& [port, count] :
        {std::pair("grpc", &dropped_connections_.grpc),
         std::pair("http", &dropped_connections_.http)}) {
@@ -259,7 +248,7 @@ std::string Metrics::Text(Backend& backend) const {
   }
   scrape.Add("himag_tokens_valid",
              "0 while the tokens file cannot be loaded, and older tokens hold.",
-             backend.gate().last_reload_succeeded() ? 1 : 0);
+             backend.authenticator().last_reload_succeeded() ? 1 : 0);
   scrape.Add("process_start_time_seconds", "When the server started.",
              std::chrono::duration<double>(start_.time_since_epoch()).count());
   DescribeLoad(backend, scrape);

@@ -3,6 +3,8 @@
 #ifndef HIMAG_SERVER_METRICS_H_
 #define HIMAG_SERVER_METRICS_H_
 
+#include <prometheus/histogram.h>
+
 #include <array>
 #include <atomic>
 #include <chrono>
@@ -31,17 +33,8 @@ struct RpcName {
 
 using Counter = std::atomic<uint64_t>;
 
-// A histogram. Thread-safe, without a lock.
-struct Durations {
-  static constexpr std::array kBounds = {0.0001, 0.0005, 0.001, 0.005, 0.01,
-                                         0.05,   0.1,    0.5,   1.0,   5.0,
-                                         10.0,   60.0,   300.0, 1800.0};
-
-  void Add(std::chrono::nanoseconds time);
-
-  std::array<Counter, kBounds.size() + 1> counts{};
-  Counter nanoseconds = 0;
-};
+// An empty histogram of durations, in seconds.
+prometheus::Histogram SecondsHistogram();
 
 // The counters of one RPC, which a call reaches without a look-up.
 struct RpcMetrics {
@@ -52,7 +45,7 @@ struct RpcMetrics {
   Counter received = 0;  // Messages.
   Counter sent = 0;
   std::array<Counter, 17> handled{};  // By status code.
-  Durations durations;
+  prometheus::Histogram seconds = SecondsHistogram();
 };
 
 // Connections that each port has closed for want of room.
@@ -79,7 +72,7 @@ class Metrics {
   mutable std::mutex mutex_;
   std::list<RpcMetrics> rpcs_;
   std::array<Counter, 3> ended_jobs_{};  // Succeeded, failed and cancelled.
-  Durations job_durations_;
+  prometheus::Histogram job_seconds_ = SecondsHistogram();
   DroppedConnections dropped_connections_;
   std::array<Counter, BatchWarning::kNames.size()> batch_warnings_{};
 };

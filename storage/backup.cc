@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "storage/coding.h"
+#include "engine/coding.h"
 #include "storage/keys.h"
 #include "util/status.h"
 

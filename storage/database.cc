@@ -9,6 +9,7 @@
 #include "storage/allocation_guard.h"
 #include "storage/rocks.h"
 #include "storage/store_files.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag::storage {
@@ -85,8 +86,9 @@ absl::Status Database::VisitFloor(std::string_view prefix, std::string_view key,
 }
 
 absl::Status Database::Write(const Transaction& transaction) {
+  ASSERT(being_read != this);  // A Visitor must not write.
   RETURN_IF_ERROR(transaction.status_);
-  const std::lock_guard writing(write_mutex_);  // So db_ stays, too.
+  const MutexLock writing(write_mutex_);  // So db_ stays, too.
   absl::Status status = RecoverLocked();
   if (status.ok()) status = KeepReserve(transaction.bytes());
 
@@ -107,7 +109,7 @@ absl::Status Database::Write(const Transaction& transaction) {
     status = Reopen(Compactions::kOnRequest);
     if (status.ok()) status = Commit(transaction);
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (status.ok()) {
     written_bytes_ += transaction.bytes();
   } else {
@@ -118,6 +120,7 @@ absl::Status Database::Write(const Transaction& transaction) {
 
 // The caller has an AllocationGuard for a transaction of any size.
 absl::Status Database::Commit(const Transaction& transaction) {
+  ASSERT(db_ != nullptr);
   const bool on_disk = memory_ == nullptr;
   // RocksDB lets a write buffer grow to any size, and empties a full one only
   // at the next write. These flushes keep one large transaction there at most.
@@ -136,12 +139,12 @@ absl::Status Database::Commit(const Transaction& transaction) {
 }
 
 absl::Status Database::fault() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return fault_;
 }
 
 absl::Status Database::SetFault(absl::Status status) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   fault_ = std::move(status);
   return fault_;
 }
@@ -174,7 +177,7 @@ StoreStatistics Database::Statistics() const {
     out.disk_bytes = space.capacity;
     out.available_disk_bytes = space.available;
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   out.written_bytes = written_bytes_;
   out.failed_writes = failed_writes_;
   return out;

@@ -8,13 +8,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <shared_mutex>
 #include <string>
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "util/mutex.h"
 
 namespace rocksdb {
 class DB;
@@ -155,20 +155,20 @@ class Database {
 
   absl::Status LockFolder();
   rocksdb::Options RocksOptions() const;
-  absl::Status CheckLog(bool drop_torn_write);
+  absl::Status CheckLog(bool drop_torn_write) REQUIRES(write_mutex_);
   absl::Status OpenFiles(Compactions compactions = Compactions::kAutomatic);
   void OpenFilesToRead();
-  absl::Status CheckFormat();
+  absl::Status CheckFormat() REQUIRES(write_mutex_);
   absl::Status SetFault(absl::Status status);  // Returns `status`.
   absl::Status WithDb(absl::FunctionRef<absl::Status(rocksdb::DB&)> use) const;
 
-  // These need write_mutex_.
-  absl::Status Commit(const Transaction& transaction);
-  absl::Status Migrate();
-  absl::Status KeepReserve(uint64_t bytes_to_write);
-  absl::Status RecoverLocked();
-  absl::Status Reopen(Compactions compactions = Compactions::kAutomatic);
-  absl::Status ScrubInReserve(std::string_view prefix);
+  absl::Status Commit(const Transaction& transaction) REQUIRES(write_mutex_);
+  absl::Status Migrate() REQUIRES(write_mutex_);
+  absl::Status KeepReserve(uint64_t bytes_to_write) REQUIRES(write_mutex_);
+  absl::Status RecoverLocked() REQUIRES(write_mutex_);
+  absl::Status Reopen(Compactions compactions = Compactions::kAutomatic)
+      REQUIRES(write_mutex_);
+  absl::Status ScrubInReserve(std::string_view prefix) REQUIRES(write_mutex_);
 
   const std::unique_ptr<rocksdb::Env> memory_;  // Set if the store lives there.
   rocksdb::Env* const env_;
@@ -178,19 +178,22 @@ class Database {
   int folder_ = -1;
   std::string dropped_write_;
 
-  // Locks are taken in this order.
-  std::mutex write_mutex_;
+  // The order of locking is write_mutex_, db_mutex_, mutex_.
+  Mutex write_mutex_;
   const std::unique_ptr<Undo> undo_;
-  Clock::time_point next_reopening_;
-  int format_ = kFormatVersion;  // Earlier until Migrate() has succeeded.
+  Clock::time_point next_reopening_ GUARDED_BY(write_mutex_);
+  // An earlier one until Migrate() has succeeded.
+  int format_ GUARDED_BY(write_mutex_) = kFormatVersion;
 
-  mutable std::shared_timed_mutex db_mutex_;  // Exclusive to replace db_.
-  std::unique_ptr<rocksdb::DB> db_;           // Null if reopening has failed.
+  // Replacing db_ takes both write_mutex_ and db_mutex_, so either is enough to
+  // use it. No annotation can say that.
+  mutable std::shared_timed_mutex db_mutex_;
+  std::unique_ptr<rocksdb::DB> db_;  // Null if reopening has failed.
 
-  mutable std::mutex mutex_;
-  absl::Status fault_;
-  uint64_t written_bytes_ = 0;
-  uint64_t failed_writes_ = 0;
+  mutable Mutex mutex_;
+  absl::Status fault_ GUARDED_BY(mutex_);
+  uint64_t written_bytes_ GUARDED_BY(mutex_) = 0;
+  uint64_t failed_writes_ GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace himag::storage

@@ -73,6 +73,7 @@ Database::~Database() {
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(
     const DatabaseOptions& options) {
   std::unique_ptr<Database> database(new Database(options));
+  const MutexLock writing(database->write_mutex_);
   const std::string& path = database->path_;
   if (database->memory_ == nullptr) {
     RETURN_IF_ERROR(database->LockFolder());
@@ -90,7 +91,6 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(
   RETURN_IF_ERROR(Annotate(database->CheckFormat(), path));
   if (database->memory_ == nullptr) DeleteTextLogs(path);
 
-  const std::lock_guard writing(database->write_mutex_);
   if (status.ok()) status = database->KeepReserve(0);
   if (status.ok()) status = database->Migrate();
   const bool readable = IsDiskFull(status) && database->format_ != kNoFormat;

@@ -49,12 +49,12 @@ absl::Status Database::KeepReserve(uint64_t bytes_to_write) {
 
 absl::Status Database::Recover() {
   if (!fault().ok()) {
-    const std::lock_guard writing(write_mutex_);
+    const MutexLock writing(write_mutex_);
     return RecoverLocked();
   }
   // Something else may be filling the disk. A write under way sees to that.
-  const std::unique_lock writing(write_mutex_, std::try_to_lock);
-  if (!writing) return absl::OkStatus();
+  if (!write_mutex_.TryLock()) return absl::OkStatus();
+  const MutexLock writing(write_mutex_, std::adopt_lock);
   const absl::Status status = KeepReserve(0);
   return status.ok() ? status : SetFault(status);
 }
@@ -106,7 +106,7 @@ absl::Status Database::Scrub(std::string_view prefix) {
     });
   }
   if (!status.ok()) {
-    const std::lock_guard writing(write_mutex_);
+    const MutexLock writing(write_mutex_);
     SetFault(status).IgnoreError();  // RocksDB may have stopped its work.
     if (!IsDiskFull(status)) return status;
     status = ScrubInReserve(prefix);

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "storage/palette.h"
+#include "storage/weight_dictionary.h"
 
 namespace himag::storage {
 namespace {
@@ -89,7 +89,7 @@ void EncodeEdges(std::span<const Edge> edges, Encoder& out) {
   for (const Edge& edge : edges) bits |= edge.b;
   const size_t width = (std::bit_width(bits) + 7) / 8;
   out.Number(width);
-  PaletteEncoder palette;
+  WeightEncoder dictionary;
   int64_t previous = 0;
   for (size_t begin = 0, end = 0; begin < edges.size(); begin = end) {
     const uint32_t a = edges[begin].a;
@@ -98,7 +98,7 @@ void EncodeEdges(std::span<const Edge> edges, Encoder& out) {
     out.Number(end - begin);
     for (const Edge& edge : edges.subspan(begin, end - begin)) {
       out.Fixed(edge.b, width);
-      palette.Put(edge.weight, out);
+      dictionary.Put(edge.weight, out);
     }
   }
 }
@@ -107,13 +107,13 @@ absl::Status DecodeEdges(std::string_view block, uint32_t vertex_limit,
                          EdgeList& edges) {
   Decoder in(block);
   const size_t width = in.Below(5);
-  PaletteDecoder palette;
+  WeightDecoder dictionary;
   uint64_t a = 0;
   while (!in.done()) {
     a += in.Signed();
     for (size_t count = in.Count(); count > 0; --count) {
       const uint64_t b = in.Fixed(width);
-      const double weight = palette.Get(in);
+      const double weight = dictionary.Get(in);
       if (!in.Require(a < vertex_limit && b < vertex_limit && weight > 0 &&
                       weight <= 1))
         break;
@@ -122,43 +122,6 @@ absl::Status DecodeEdges(std::string_view block, uint32_t vertex_limit,
     }
   }
   return in.Finish("a block of edges");
-}
-
-void EncodeLinkRecord(const LinkRecord& record, Encoder& out) {
-  out.Number(record.revision_count);
-  out.Number(record.moves.size());
-  for (const auto [node, group] : record.moves) {
-    out.Number(node);
-    out.Number(group + 1);  // kNone becomes 0.
-  }
-  out.Number(record.recounted ? 1 : 0);
-  out.Number(record.histogram.bars().size());
-  for (const auto [weight, pairs] : record.histogram.bars()) {
-    out.Double(weight);
-    out.Number(pairs);
-  }
-}
-
-absl::StatusOr<LinkRecord> DecodeLinkRecord(std::string_view bytes,
-                                            uint32_t revisions,
-                                            uint32_t node_limit) {
-  Decoder in(bytes);
-  LinkRecord record{in.Below(uint64_t{revisions} + 1)};
-  record.moves.resize(in.Count());
-  for (Move& move : record.moves) {
-    move = {in.Below(node_limit), in.Below(uint64_t{revisions} + 1) - 1};
-  }
-  record.recounted = in.Below(2) == 1;
-  std::vector<Histogram::Bar> bars(in.Count());
-  double previous = 2;
-  for (Histogram::Bar& bar : bars) {
-    bar = {in.Double(), in.Number()};
-    in.Require(bar.weight > 0 &&
-               bar.weight < std::exchange(previous, bar.weight));
-  }
-  record.histogram = Histogram(std::move(bars));
-  RETURN_IF_ERROR(in.Finish("a step of linking"));
-  return record;
 }
 
 }  // namespace himag::storage

@@ -12,10 +12,9 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "engine/coding.h"
 #include "engine/data/node_log.h"
 #include "engine/graph.h"
-#include "engine/similarity/linker.h"
-#include "storage/coding.h"
 
 namespace himag::storage {
 
@@ -59,12 +58,6 @@ void EncodeEdges(std::span<const Edge> edges, Encoder& out);
 // Appends to `edges`. Their ends must be below `vertex_limit`.
 absl::Status DecodeEdges(std::string_view block, uint32_t vertex_limit,
                          EdgeList& edges);
-
-void EncodeLinkRecord(const LinkRecord& record, Encoder& out);
-// It must lie within the first `revisions` of a log with `node_limit`.
-absl::StatusOr<LinkRecord> DecodeLinkRecord(std::string_view bytes,
-                                            uint32_t revisions,
-                                            uint32_t node_limit);
 
 }  // namespace himag::storage
 

@@ -4,6 +4,7 @@
 
 #include "storage/graph_codec.h"
 #include "storage/tables.h"
+#include "util/assert.h"
 
 namespace himag::storage {
 
@@ -170,6 +171,8 @@ absl::StatusOr<EdgeLog> GraphStore::LoadEdges(const LogSizes& sizes) const {
 
 void GraphStore::AppendEdges(const EdgeLog& edges, const LogSizes& stored,
                              Transaction& transaction) const {
+  ASSERT(stored.added_edges() <= edges.added.size());
+  ASSERT(stored.retired_edges() <= edges.retired.size());
   storage::AppendEdges(Table(kAddedEdges), stored.added_edges(),
                        edges.added.span().subspan(stored.added_edges()), 1,
                        transaction);
@@ -200,14 +203,12 @@ absl::StatusOr<LinkState> GraphStore::GetLinkState() const {
   return absl::IsNotFound(state.status()) ? LinkState() : state;
 }
 
-absl::StatusOr<std::vector<LinkRecord>> GraphStore::LoadLinkRecords(
-    const LinkState& state, const LogSizes& sizes) const {
-  std::vector<LinkRecord> records;
+absl::StatusOr<std::vector<std::string>> GraphStore::ReadLinkSteps(
+    const LinkState& state) const {
+  std::vector<std::string> records;
   RETURN_IF_ERROR(database_->Scan(
       Table(kLinkSteps), [&](std::string_view, std::string_view bytes) {
-        ASSIGN_OR_RETURN(
-            records.emplace_back(),
-            DecodeLinkRecord(bytes, sizes.revisions(), sizes.node_limit()));
+        records.emplace_back(bytes);
         return absl::OkStatus();
       }));
   if (records.size() != state.steps()) {
@@ -216,7 +217,7 @@ absl::StatusOr<std::vector<LinkRecord>> GraphStore::LoadLinkRecords(
   return records;
 }
 
-void GraphStore::AppendLinkStep(const LinkRecord& record,
+void GraphStore::AppendLinkStep(std::string_view record,
                                 std::span<const Edge> new_edges, int threads,
                                 LinkState& state,
                                 Transaction& transaction) const {
@@ -228,9 +229,7 @@ void GraphStore::AppendLinkStep(const LinkRecord& record,
     transaction.DeletePrefix(Table(kLinkEdges));
     state.set_stored_edges(0);
   }
-  Encoder out;
-  EncodeLinkRecord(record, out);
-  transaction.Put(Table(kLinkSteps) / state.steps(), out.bytes());
+  transaction.Put(Table(kLinkSteps) / state.steps(), record);
   storage::AppendEdges(Table(kLinkEdges), state.stored_edges(), new_edges,
                        threads, transaction);
   state.set_steps(state.steps() + 1);

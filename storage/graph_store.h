@@ -13,7 +13,7 @@
 #include "absl/status/statusor.h"
 #include "engine/data/edge_log.h"
 #include "engine/data/node_log.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/similarity.h"
 #include "storage/database.h"
 #include "storage/keys.h"
 #include "storage/records.pb.h"
@@ -82,11 +82,11 @@ class GraphStore {
                 Transaction& transaction) const;
 
   absl::StatusOr<LinkState> GetLinkState() const;
-  absl::StatusOr<std::vector<LinkRecord>> LoadLinkRecords(
-      const LinkState& state, const LogSizes& sizes) const;
+  absl::StatusOr<std::vector<std::string>> ReadLinkSteps(
+      const LinkState& state) const;
   // Stores a step with its `new_edges`, then `state`, whose counts it raises.
-  // The first step of an epoch drops those of the one before.
-  void AppendLinkStep(const LinkRecord& record, std::span<const Edge> new_edges,
+  // The first step of an epoch drops the steps and edges of earlier epochs.
+  void AppendLinkStep(std::string_view record, std::span<const Edge> new_edges,
                       int threads, LinkState& state,
                       Transaction& transaction) const;
 

@@ -3,7 +3,7 @@
 
 #include "storage/label_store.h"
 
-#include "storage/coding.h"
+#include "engine/coding.h"
 
 namespace himag::storage {
 

@@ -4,6 +4,7 @@
 
 #include "storage/graph_codec.h"
 #include "storage/graph_store.h"
+#include "util/assert.h"
 
 namespace himag::storage {
 namespace {
@@ -13,7 +14,7 @@ using enum GraphTable;
 // Reading one caption reads its whole block.
 constexpr uint32_t kRevisionsPerBlock = 128;
 
-void Spell(const NodeLog& nodes, uint32_t index, StoredRevision& stored) {
+void ToStored(const NodeLog& nodes, uint32_t index, StoredRevision& stored) {
   const Revision& revision = nodes.revision(index);
   stored.node = revision.node;
   stored.kind = revision.kind;
@@ -33,14 +34,14 @@ absl::StatusOr<NodeLog> GraphStore::LoadNodes(const LogSizes& sizes) const {
   // A node's first revisions may be erased, and its id known only from a later
   // one. So the ids are numbered last.
   NodeLog nodes;
-  SharedLists<char> spellings;
-  std::vector<uint32_t> spelling_of(sizes.node_limit(), kNone);
+  SharedLists<char> ids;
+  std::vector<uint32_t> id_index_of(sizes.node_limit(), kNone);
   std::vector<uint32_t> tags;
   const auto add = [&](const StoredRevision& stored) {
     if (stored.kind == Revision::Kind::kPresent &&
-        spelling_of[stored.node] == kNone) {
-      spelling_of[stored.node] = spellings.size();
-      spellings.Append(stored.id);
+        id_index_of[stored.node] == kNone) {
+      id_index_of[stored.node] = ids.size();
+      ids.Append(stored.id);
     }
     tags.clear();
     for (const std::string_view tag : stored.tags)
@@ -58,12 +59,11 @@ absl::StatusOr<NodeLog> GraphStore::LoadNodes(const LogSizes& sizes) const {
       }));
 
   nodes.ids().Reserve(sizes.node_limit());
-  for (const uint32_t spelling : spelling_of) {
-    if (spelling == kNone) {
+  for (const uint32_t id_index : id_index_of) {
+    if (id_index == kNone) {
       nodes.ids().Skip();
     } else {
-      nodes.ids().Intern(
-          {spellings[spelling].data(), spellings[spelling].size()});
+      nodes.ids().Intern({ids[id_index].data(), ids[id_index].size()});
     }
   }
   if (nodes.revision_count() != sizes.revisions() ||
@@ -88,18 +88,21 @@ void GraphStore::AppendRevisions(const NodeLog& nodes, uint32_t first,
     block.Clear();
     text_block.Clear();
     for (uint32_t index = begin; index < end; ++index) {
-      Spell(nodes, index, stored);
+      ToStored(nodes, index, stored);
       EncodeRevision(stored, block);
+      ASSERT(stored.fingerprint == 0 || next_text != texts.end());
       text_block.String(stored.fingerprint != 0 ? *next_text++ : "");
     }
     transaction.Put(Table(kRevisions) / begin, block.bytes());
     if (next_text != first_text)
       transaction.Put(Table(kTexts) / begin, text_block.bytes());
   }
+  ASSERT(next_text == texts.end());
 }
 
 absl::StatusOr<uint64_t> GraphStore::EraseRevisions(
     std::span<const uint32_t> revisions, Transaction& transaction) const {
+  ASSERT(std::ranges::is_sorted(revisions));
   uint64_t erased = 0;
   TextReader texts(*this);
   auto next = revisions.begin();

@@ -4,9 +4,10 @@
 #include <numeric>
 
 #include "absl/container/flat_hash_set.h"
-#include "engine/similarity/plain_graph.h"
+#include "engine/ranks.h"
 #include "storage/snapshot_codec.h"
 #include "storage/tables.h"
+#include "util/assert.h"
 
 namespace himag::storage {
 
@@ -34,6 +35,7 @@ void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
                               const Hierarchy& hierarchy,
                               const Lineage& lineage,
                               Transaction& transaction) const {
+  ASSERT(lineage.ids.size() == hierarchy.clusters.size());
   transaction.Put(root_ / kSnapshots / snapshot.number(),
                   snapshot.SerializeAsString());
   Encoder out;
@@ -120,8 +122,9 @@ absl::StatusOr<std::string> ResultStore::GetModel(uint64_t snapshot,
 
 void ResultStore::PutModel(uint64_t snapshot, std::string_view model,
                            Transaction& transaction) const {
+  if (model.empty()) return;
   transaction.Delete(root_ / kModels);  // The key of format 1.
-  if (!model.empty()) transaction.Put(root_ / kModels / snapshot, model);
+  transaction.Put(root_ / kModels / snapshot, model);
 }
 
 }  // namespace himag::storage

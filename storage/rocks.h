@@ -13,7 +13,7 @@
 #include <string_view>
 
 #include "absl/status/status.h"
-#include "storage/coding.h"
+#include "engine/coding.h"
 #include "storage/database.h"
 
 namespace himag::storage {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "storage/palette.h"
+#include "storage/weight_dictionary.h"
 
 namespace himag::storage {
 namespace {
@@ -71,17 +71,17 @@ bool InPreorder(const std::vector<Cluster>& clusters) {
 }  // namespace
 
 void EncodeHierarchy(const Hierarchy& hierarchy, Encoder& out) {
-  PaletteEncoder palette;
+  WeightEncoder dictionary;
   out.Number(hierarchy.nodes.size());
   for (size_t row = 0; row < hierarchy.nodes.size(); ++row) {
     out.Number(hierarchy.nodes[row]);
-    palette.Put(hierarchy.bonds[row], out);
-    palette.Put(hierarchy.strengths[row], out);
+    dictionary.Put(hierarchy.bonds[row], out);
+    dictionary.Put(hierarchy.strengths[row], out);
   }
   out.Number(hierarchy.has_thresholds ? 1 : 0);
   out.Number(hierarchy.levels.size());
   for (const Level& level : hierarchy.levels) {
-    palette.Put(level.threshold, out);
+    dictionary.Put(level.threshold, out);
     out.Number(level.nodes);
     out.Number(level.components);
   }
@@ -92,7 +92,7 @@ void EncodeHierarchy(const Hierarchy& hierarchy, Encoder& out) {
 absl::StatusOr<Hierarchy> DecodeHierarchy(std::string_view bytes,
                                           uint32_t node_limit) {
   Decoder in(bytes);
-  PaletteDecoder palette;
+  WeightDecoder dictionary;
   Hierarchy hierarchy;
   const size_t rows = in.Count();
   hierarchy.nodes.resize(rows);
@@ -100,13 +100,13 @@ absl::StatusOr<Hierarchy> DecodeHierarchy(std::string_view bytes,
   hierarchy.strengths.resize(rows);
   for (size_t row = 0; row < rows; ++row) {
     hierarchy.nodes[row] = in.Below(node_limit);
-    hierarchy.bonds[row] = palette.Get(in);
-    hierarchy.strengths[row] = palette.Get(in);
+    hierarchy.bonds[row] = dictionary.Get(in);
+    hierarchy.strengths[row] = dictionary.Get(in);
   }
   hierarchy.has_thresholds = in.Below(2) == 1;
   hierarchy.levels.resize(in.Count());
   for (Level& level : hierarchy.levels) {
-    level = {palette.Get(in), in.Below(rows + 1), in.Below(rows + 1)};
+    level = {dictionary.Get(in), in.Below(rows + 1), in.Below(rows + 1)};
   }
   hierarchy.clusters.resize(in.Count());
   for (size_t index = 0; index < hierarchy.clusters.size(); ++index) {

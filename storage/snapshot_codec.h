@@ -9,8 +9,8 @@
 
 #include "absl/status/statusor.h"
 #include "engine/clusters/lineage.h"
+#include "engine/coding.h"
 #include "engine/hierarchy.h"
-#include "storage/coding.h"
 
 namespace himag::storage {
 

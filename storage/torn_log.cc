@@ -17,7 +17,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/time/time.h"
-#include "storage/coding.h"
+#include "engine/coding.h"
 #include "storage/graph_store.h"
 #include "storage/keys.h"
 #include "storage/store_files.h"
@@ -99,7 +99,7 @@ class LogReader {
   }
 
  private:
-  // Both return how many bytes they have dealt with.
+  // Both return how many bytes they have binned with.
   size_t ReadFragment(std::string_view rest, uint64_t offset) {
     const Fragment fragment(rest);
     if (fragment.starts_write()) log_.first_key = fragment.FirstKey();

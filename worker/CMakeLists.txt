@@ -4,7 +4,7 @@ if(NOT MPI_C_FOUND)
   return()
 endif()
 
-himag_program(himag-worker SOURCES *.cc LINK himag_command MPI::MPI_C)
+himag_program(himag-worker SOURCES *.cc LINK himag_command_frame MPI::MPI_C)
 # Only the C interface is used. The C++ one has left the standard.
 target_compile_definitions(himag-worker PRIVATE
     OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX HIMAG_VERSION="${PROJECT_VERSION}")

@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "client/command/session.h"
+#include "client/command/frame/session.h"
 #include "util/openssl.h"
 #include "worker/rank.h"
 

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <ctime>
 
-#include "server/rpc/backfill_messages.h"
+#include "server/rpc/messages/backfill_messages.h"
 #include "util/status.h"
 
 namespace himag::worker {

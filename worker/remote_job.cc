@@ -1,6 +1,6 @@
 #include "worker/remote_job.h"
 
-#include "server/rpc/backfill_messages.h"
+#include "server/rpc/messages/backfill_messages.h"
 #include "util/status.h"
 
 namespace himag::worker {

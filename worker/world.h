@@ -31,7 +31,7 @@ class World {
   [[noreturn]] static void Abort();
 
   // MPI spins while it waits, which takes a core from a rank that still works.
-  // So ranks first meet through one of these, which sleep.
+  // So ranks first meet through MeetAll() or Meet(), which sleep.
   static absl::Status MeetAll(const Idle& idle);
   static absl::Status Meet(int other, const Idle& idle);
 

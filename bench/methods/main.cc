@@ -16,9 +16,9 @@
 #include "bench/support/leiden.h"
 #include "bench/support/measure.h"
 #include "engine/method.h"
+#include "engine/ranks.h"
 #include "engine/scores/agreement.h"
 #include "engine/scores/structure.h"
-#include "engine/similarity/plain_graph.h"
 
 namespace himag::bench {
 namespace {

@@ -9,13 +9,13 @@
 #include "bench/support/data.h"
 #include "bench/support/leiden.h"
 #include "bench/support/measure.h"
-#include "engine/clusters/cohesion.h"
 #include "engine/clusters/preset.h"
-#include "engine/clusters/tag_weights.h"
 #include "engine/data/hashtags.h"
 #include "engine/himag/himag.h"
 #include "engine/scores/evaluation.h"
 #include "engine/scores/structure.h"
+#include "engine/tags/tag_cohesion.h"
+#include "engine/tags/tag_weights.h"
 
 namespace himag::bench {
 namespace {

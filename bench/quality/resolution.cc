@@ -8,10 +8,10 @@
 #include "bench/support/data.h"
 #include "bench/support/leiden.h"
 #include "bench/support/measure.h"
-#include "client/files/two_columns.h"
 #include "engine/lambdacc/learning.h"
 #include "engine/lambdacc/leiden.h"
 #include "engine/scores/agreement.h"
+#include "files/tables/two_columns.h"
 
 namespace himag::bench {
 namespace {

@@ -12,7 +12,7 @@
 #include "bench/support/data.h"
 #include "bench/support/measure.h"
 #include "bench/support/processes.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/linker.h"
 
 namespace himag::bench {
 namespace {

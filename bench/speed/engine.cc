@@ -11,7 +11,7 @@
 #include "engine/himag/forest.h"
 #include "engine/himag/himag.h"
 #include "engine/himag/rows.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/linker.h"
 #include "storage/tables.h"
 #include "tests/engine/himag/literal.h"
 #include "tests/support/random_graphs.h"
@@ -221,10 +221,10 @@ void MeasureStages(const Suite& suite) {
     storage::AppendEdges(storage::Key("k"), 0, edges, threads, transaction);
   });
   measure("ordering edges", edge_bytes,
-          [&] { WeightBins(edges, threads).Deal(); });
+          [&] { WeightBins(edges, threads).SortIntoBins(); });
   const WeightBins weights(edges, threads);
-  const EdgeList dealt = weights.Deal();
-  const BinnedGraph graph{{groups.twins(), dealt}, weights};
+  const EdgeList binned = weights.SortIntoBins();
+  const BinnedGraph graph{{groups.twins(), binned}, weights};
   Forest forest;
   measure("births and the forest", edge_bytes,
           [&] { forest = Must(GrowForest(graph, 1, {threads})); });

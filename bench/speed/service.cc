@@ -11,7 +11,7 @@
 #include "bench/support/leiden.h"
 #include "bench/support/measure.h"
 #include "engine/data/hashtags.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/linker.h"
 
 namespace himag::bench {
 namespace {

@@ -7,8 +7,9 @@
 
 #include "bench/support/measure.h"
 #include "engine/data/hashtags.h"
-#include "engine/similarity/linker.h"
-#include "engine/similarity/plain_graph.h"
+#include "engine/ranks.h"
+#include "engine/tags/group_members.h"
+#include "engine/tags/linker.h"
 
 namespace himag::bench {
 namespace {

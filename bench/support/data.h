@@ -8,12 +8,12 @@
 #include <string_view>
 #include <vector>
 
-#include "client/files/reader.h"
 #include "client/sample/sample.h"
 #include "engine/data/dictionary.h"
 #include "engine/data/node_log.h"
 #include "engine/graph.h"
-#include "engine/similarity/similarity.h"
+#include "engine/tags/similarity.h"
+#include "files/reader.h"
 #include "himag/v1/graphs.pb.h"
 
 namespace himag::bench {

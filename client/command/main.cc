@@ -7,8 +7,8 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "client/command/commands.h"
-#include "client/command/session.h"
+#include "client/command/commands/commands.h"
+#include "client/command/frame/session.h"
 
 namespace himag::command {
 namespace {

@@ -74,7 +74,7 @@ class Diffusion {
     for (int term = kTerms; term > 0; --term) {
       for (uint32_t v = 0; v < graph_.size(); ++v) {
         PanelRow row = PanelRow::Zero();
-        for (const Neighbor& neighbor : graph_[v]) {
+        for (const AdjacentVertex& neighbor : graph_[v]) {
           row += neighbor.weight * sum.row(neighbor.vertex);
         }
         row *= kTime / (term * degrees_[v]);

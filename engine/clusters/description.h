@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "engine/data/node_log.h"
-#include "engine/similarity/tag_index.h"
+#include "engine/tags/tag_index.h"
 
 namespace himag {
 

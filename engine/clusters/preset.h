@@ -5,7 +5,7 @@
 
 #include "engine/clusters/selection.h"
 #include "engine/method.h"
-#include "engine/similarity/similarity.h"
+#include "engine/tags/similarity.h"
 
 namespace himag {
 

@@ -11,13 +11,16 @@ namespace {
 std::string GiantAdvice(const ResultShape& shape) {
   std::vector<std::string_view> steps;
   if (shape.posts) {
-    steps = {"leave out the tags that most posts have (--ignore-tags)",
-             "weigh tags by rarity (--tag-weights rarity)"};
+    steps = {
+        "leave out the tags that most posts have (`similarity.ignored_tags`)",
+        "weigh tags by rarity (`similarity.tag_weights` SOURCE_RARITY)"};
   }
   if (shape.method != nullptr && !shape.method->advice_to_divide().empty())
     steps.push_back(shape.method->advice_to_divide());
   if (!shape.flat)
-    steps.emplace_back("select finer clusters (--select leaves, --max-size)");
+    steps.emplace_back(
+        "select finer clusters (`selection.rule` RULE_LEAVES, "
+        "`selection.max_size`)");
   if (steps.empty()) steps.emplace_back("try another method");
   return fmt::format("{}", fmt::join(steps, ", or "));
 }
@@ -26,10 +29,10 @@ std::string BackgroundAdvice(const ResultShape& shape) {
   std::vector<std::string_view> steps;
   const Selection& selection = shape.selection;
   if (shape.clusters > 0 && selection.min_cohesion > 0) {
-    steps.emplace_back("lower --min-cohesion");
+    steps.emplace_back("lower `selection.min_cohesion`");
   }
   if (shape.clusters > 0 && selection.max_size > 0) {
-    steps.emplace_back("raise --max-size");
+    steps.emplace_back("raise --max-size [field `selection.max_size`]");
   }
   if (shape.edges > 0 && shape.method != nullptr) {
     const std::string_view own = shape.method->advice_to_cover();
@@ -38,7 +41,7 @@ std::string BackgroundAdvice(const ResultShape& shape) {
   }
   if (shape.posts) {
     steps.emplace_back("check with `himag inspect` that the posts have tags");
-    steps.emplace_back("if they have, lower --threshold");
+    steps.emplace_back("if they have, lower `similarity.threshold`");
   }
   if (steps.empty()) steps.emplace_back("check that the graph has its edges");
   return fmt::format("{}", fmt::join(steps, ", or "));

@@ -9,6 +9,7 @@
 
 #include "engine/data/shared_vector.h"
 #include "engine/graph.h"
+#include "util/assert.h"
 
 namespace himag {
 
@@ -24,6 +25,7 @@ struct EdgeLog {
   // Calls `visit(edge, index)` for each edge that is not retired.
   template <typename Visit>
   void ForEach(Visit visit) const {
+    ASSERT(retired.size() <= added.size());
     std::vector<bool> gone(added.size());
     for (const uint64_t index : retired.span()) gone[index] = true;
     for (uint64_t index = 0; index < gone.size(); ++index) {

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "util/assert.h"
+
 namespace himag {
 
 int64_t NodeLog::NewestTime(int64_t limit) const {
@@ -24,6 +26,7 @@ bool NodeLog::IsAt(const Revision& revision,
 
 std::vector<uint32_t> NodeLog::SupersededBy(uint32_t begin,
                                             uint32_t end) const {
+  ASSERT(end <= revision_count());
   std::vector<uint32_t> superseded;
   std::vector<uint32_t> last(node_limit(), kNone);
   for (uint32_t index = 0; index < end; ++index) {
@@ -39,6 +42,7 @@ std::vector<uint32_t> NodeLog::SupersededBy(uint32_t begin,
 }
 
 void NodeLog::Append(const Revision& revision, std::span<const uint32_t> tags) {
+  ASSERT(revision.node != kNone);
   if (current_.size() <= revision.node)
     current_.resize(revision.node + 1, kNone);
   const bool present = revision.kind == Revision::Kind::kPresent;
@@ -54,6 +58,7 @@ void NodeLog::Reserve(size_t revisions, size_t tags) {
 }
 
 NodeLog NodeLog::AsOf(uint32_t revision_count) const {
+  ASSERT(revision_count <= this->revision_count());
   NodeLog past = *this;
   if (revision_count == this->revision_count()) return past;
   std::ranges::fill(past.current_, kNone);
@@ -77,6 +82,7 @@ NodeLog NodeLog::AsOf(uint32_t revision_count) const {
 }
 
 std::vector<uint32_t> IdOrder::Sort(const NodeLog& nodes) {
+  ASSERT(sorted_.size() <= nodes.node_limit());
   const auto id_of = [&](uint32_t node) { return nodes.ids()[node]; };
   std::vector<uint32_t> added(nodes.node_limit() - sorted_.size());
   std::iota(added.begin(), added.end(), sorted_.size());

@@ -27,8 +27,8 @@ struct Revision {
   Kind kind;
   uint32_t author;  // A number in NodeLog::authors(), or kNone.
   int64_t time;     // Microseconds since 1970, or kNoTime.
-  uint64_t
-      fingerprint;  // Of the caption, URL and attributes; 0 if it has none.
+  // Of the caption, URL and attributes; 0 if it has none.
+  uint64_t fingerprint;
 
   static Revision Empty(uint32_t node, Kind kind) {
     return {node, kind, kNone, kNoTime, 0};
@@ -46,7 +46,9 @@ class NodeLog {
   uint32_t size() const { return size_; }  // Nodes that are present.
   uint32_t node_limit() const { return ids_.size(); }  // Above every node.
   uint32_t revision_count() const { return tag_lists_.size(); }
-  size_t tag_count() const { return tag_lists_.total_size(); }  // Of them all.
+  size_t tag_count() const {
+    return tag_lists_.total_size();
+  }  // In all revisions.
 
   const Dictionary& ids() const { return ids_; }
   const Dictionary& tags() const { return tags_; }
@@ -81,7 +83,7 @@ class NodeLog {
     return tag_lists_[index];
   }
 
-  // Of a node that is present.
+  // The current revision of `node`, which must be present.
   const Revision& Of(uint32_t node) const { return revision(current_[node]); }
   std::span<const uint32_t> TagsOf(uint32_t node) const {
     return revision_tags(current_[node]);
@@ -117,7 +119,7 @@ class NodeLog {
 // Puts nodes in the order of their ids, and keeps up as the log grows.
 class IdOrder {
  public:
-  // Those that are present. `nodes` extends the log of the previous call.
+  // The nodes that are present. `nodes` extends the log of the previous call.
   std::vector<uint32_t> Sort(const NodeLog& nodes);
 
  private:

@@ -9,6 +9,7 @@
 #include <span>
 
 #include "engine/buffer.h"
+#include "util/assert.h"
 
 namespace himag {
 
@@ -22,8 +23,18 @@ template <typename T>
 class SharedVector {
  public:
   size_t size() const { return size_; }
-  const T& operator[](size_t index) const { return data_[index]; }
+  const T& operator[](size_t index) const {
+    ASSERT(index < size_);
+    return data_[index];
+  }
   std::span<const T> span() const { return {data_, size_}; }
+
+  // A copy of the first `size` items, for reading only.
+  SharedVector Prefix(size_t size) const {
+    SharedVector prefix = *this;
+    prefix.size_ = size;
+    return prefix;
+  }
 
   void Append(const T& item) {
     Reserve(1);
@@ -53,7 +64,7 @@ class SharedVector {
   size_t capacity_ = 0;
 };
 
-// A list of lists, with the same rules.
+// A list of lists, copied and shared under the rules of SharedVector.
 template <typename T>
 class SharedLists {
  public:

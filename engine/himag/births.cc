@@ -1,7 +1,7 @@
 // A sweep adds the edges in steps, strongest first, and after each step sums
 // the flows of the vertices that are not dense yet. A step is at least as large
 // as that sum, so the sweep is linear. Bisection then finds where in its step
-// each vertex was born, looking only at the edges that can tell, while the
+// each vertex was born, looking only at the relevant edges, while the
 // sweep goes on.
 //
 // A dense vertex is settled once its degree alone makes any neighbour dense.
@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -57,6 +58,7 @@ class Sweep {
 
  private:
   void TakeStep(SweepStep& step) {
+    ASSERT(!done());
     const size_t begin = swept();
     const size_t first = piece_;
     do {
@@ -65,7 +67,7 @@ class Sweep {
     step.pieces = std::span(pieces_).subspan(first, piece_ - first);
 
     KeepUnsettled(graph_.edges.subspan(begin, swept() - begin), step.edges);
-    Watch(step.edges);
+    AddPendingArcs(step.edges);
     AddWeights(graph_, step.edges, degrees_);
     for (const Arc& arc : pending_)
       flows_[arc.from] += FlowAlong(graph_, arc, degrees_[arc.to]);
@@ -86,7 +88,7 @@ class Sweep {
   }
 
   // Moves the arcs of vertices that are now dense to `born`, and readies the
-  // others for the next step. Which it is is a coin toss, so nothing branches.
+  // others for the next step. That is unpredictable, so nothing branches.
   void TakeBorn(Buffer<Arc>& born) {
     born.clear();
     born.resize(pending_.size());
@@ -124,7 +126,7 @@ class Sweep {
   }
 
   // Adds the arcs of `edges` that start from a vertex that is not dense.
-  void Watch(std::span<const Edge> edges) {
+  void AddPendingArcs(std::span<const Edge> edges) {
     size_t count = pending_.size();
     pending_.resize(count + 2 * edges.size());
     for (const auto [a, b, weight] : edges) {
@@ -144,10 +146,10 @@ class Sweep {
   const double settling_degree_;
   std::vector<uint8_t> dense_;
   std::vector<uint8_t> settled_;
-  std::vector<double> degrees_;  // Those of settled vertices fall short.
+  std::vector<double> degrees_;  // Too low for settled vertices.
   Buffer<Arc> pending_;  // The present arcs of vertices that are not dense.
-  // Between steps, the first is 0 for those vertices. The second is being
-  // cleared while the first is read.
+  // Between steps, flows_ is 0 for the vertices that are not dense. A step
+  // clears next_flows_ while it reads flows_, and then swaps them.
   std::vector<double> flows_;
   std::vector<double> next_flows_;
 };

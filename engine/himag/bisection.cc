@@ -3,19 +3,22 @@
 #include <algorithm>
 #include <bit>
 
+#include "util/assert.h"
+
 namespace himag {
 namespace {
 
 // A weight in (low, high] that halves the doubles between them. Bisection is
 // therefore at most 64 deep.
 double Middle(double low, double high) {
+  ASSERT(0 <= low && low < high);
   const uint64_t sum =
       std::bit_cast<uint64_t>(low) + std::bit_cast<uint64_t>(high);
   return std::bit_cast<double>((sum + 1) / 2);
 }
 
 // Moves the items that pass `keep` to the front and returns how many they are.
-// The outcome is a coin toss here, so unlike std::partition it does not branch.
+// The outcome is unpredictable, so unlike std::partition it does not branch.
 template <typename T, typename Keep>
 size_t MoveToFront(std::span<T> items, Keep keep) {
   size_t kept = 0;
@@ -39,11 +42,12 @@ Bisector::Bisector(const Graph& graph, double dense_flow)
       watched_(graph.size()) {}
 
 void Bisector::FindBirths(SweepStep& step) {
+  ASSERT(!step.pieces.empty());
   const double high = step.pieces.front().highest;
   if (step.pieces.back().lowest == high) {
     SetBirths(step.born, high);
   } else if (!step.born.empty()) {
-    Bisect(Telling(step.edges, step.born), step.born);
+    Bisect(RelevantEdges(step.edges, step.born), step.born);
   }
 }
 
@@ -52,8 +56,8 @@ void Bisector::SetBirths(std::span<const Arc> arcs, double birth) {
 }
 
 // Keeps, in place, the edges that change the flow along `arcs`.
-std::span<Edge> Bisector::Telling(std::span<Edge> edges,
-                                  std::span<const Arc> arcs) {
+std::span<Edge> Bisector::RelevantEdges(std::span<Edge> edges,
+                                        std::span<const Arc> arcs) {
   for (const Arc& arc : arcs) watched_[arc.to] = 1;
   size_t count = 0;
   for (const Edge edge : edges) {
@@ -80,7 +84,10 @@ void Bisector::Bisect(std::span<Edge> edges, std::span<Arc> arcs) {
   const std::span<Edge> upper = edges.first(MoveToFront(edges, is_upper));
   const std::span<Edge> lower = edges.subspan(upper.size());
 
-  for (const Arc& arc : arcs) flows_[arc.from] = gains_[arc.to] = 0;
+  for (const Arc& arc : arcs) {
+    flows_[arc.from] = 0;
+    gains_[arc.to] = 0;
+  }
   AddWeights(graph_, upper, gains_);
   for (const Arc& arc : arcs) {
     flows_[arc.from] += FlowAlong(
@@ -92,8 +99,8 @@ void Bisector::Bisect(std::span<Edge> edges, std::span<Arc> arcs) {
   early = early.first(MoveToFront(early, is_upper));
   for (Arc& arc : late) arc.degree += gains_[arc.to];
 
-  if (!early.empty()) Bisect(Telling(upper, early), early);
-  if (!late.empty()) Bisect(Telling(lower, late), late);
+  if (!early.empty()) Bisect(RelevantEdges(upper, early), early);
+  if (!late.empty()) Bisect(RelevantEdges(lower, late), late);
 }
 
 }  // namespace himag

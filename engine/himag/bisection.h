@@ -34,7 +34,7 @@ inline void AddWeights(const Graph& graph, std::span<const Edge> edges,
 
 struct SweepStep {
   std::span<const WeightBins::Bin> pieces;  // Not empty.
-  EdgeList edges;  // Those of `pieces` that can matter to a birth.
+  EdgeList edges;  // The edges of `pieces` that can matter to a birth.
   // All present arcs of the vertices that are dense with `edges`, and were not
   // without them.
   Buffer<Arc> born;
@@ -53,7 +53,8 @@ class Bisector {
 
  private:
   void SetBirths(std::span<const Arc> arcs, double birth);
-  std::span<Edge> Telling(std::span<Edge> edges, std::span<const Arc> arcs);
+  std::span<Edge> RelevantEdges(std::span<Edge> edges,
+                                std::span<const Arc> arcs);
   void Bisect(std::span<Edge> edges, std::span<Arc> arcs);
 
   const Graph graph_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/himag/births.h"
+#include "util/assert.h"
 
 namespace himag {
 namespace {
@@ -25,7 +26,8 @@ std::vector<double> Floors(const Graph& graph, std::span<const double> births,
 
 // Each vertex's parent in `forest`, or kNone at a root. Peeling leaves finds it
 // without lists of neighbours.
-std::vector<uint32_t> Root(std::span<const ForestEdge> forest, uint32_t size) {
+std::vector<uint32_t> ParentsIn(std::span<const ForestEdge> forest,
+                                uint32_t size) {
   std::vector<uint32_t> degrees(size);
   std::vector<uint32_t> neighbors(size);  // XORed together.
   for (const auto& [edge, bond] : forest) {
@@ -37,7 +39,8 @@ std::vector<uint32_t> Root(std::span<const ForestEdge> forest, uint32_t size) {
   std::vector<uint32_t> parents(size, kNone);
   for (uint32_t start = 0; start < size; ++start) {
     for (uint32_t leaf = start; degrees[leaf] == 1; leaf = parents[leaf]) {
-      const uint32_t parent = parents[leaf] = neighbors[leaf];
+      const uint32_t parent = neighbors[leaf];
+      parents[leaf] = parent;
       degrees[leaf] = 0;
       --degrees[parent];
       neighbors[parent] ^= leaf;
@@ -46,11 +49,12 @@ std::vector<uint32_t> Root(std::span<const ForestEdge> forest, uint32_t size) {
   return parents;
 }
 
-// Decides on edges that come strongest first, by rules 1, 2 and 4.
-class Sieve {
+// Decides on edges that come strongest first, by rules 1, 2 and 4 of
+// essential.h.
+class EdgeFilter {
  public:
-  Sieve(const Graph& graph, std::span<const double> births, double min_flow,
-        double floor)
+  EdgeFilter(const Graph& graph, std::span<const double> births,
+             double min_flow, double floor)
       : graph_(graph), min_flow_(min_flow), settled_(graph.size()) {
     const std::vector<double> floors = Floors(graph, births, floor);
     vertices_.reserve(graph.size());
@@ -92,7 +96,7 @@ class Sieve {
 
   bool Needs(uint32_t index, double weight) {
     const Vertex& vertex = vertices_[index];
-    // Each is a coin toss, so none is a branch.
+    // Each comparison is unpredictable, so none is a branch.
     const bool needs = (weight > vertex.birth) |
                        ((weight == vertex.birth) & (vertex.flow < min_flow_)) |
                        (vertex.degree < vertex.settling_degree);
@@ -115,14 +119,15 @@ class Sieve {
 
 EdgeList EssentialEdges(const BinnedGraph& graph, const Forest& forest,
                         double min_flow, double floor) {
+  ASSERT(forest.births.size() == graph.size());
   EdgeList essential;
   essential.reserve(
       std::min<size_t>(graph.edges.size(), 8 * size_t{graph.size()}));
 
   for (const ForestEdge& link : forest.links) essential.push_back(link.edge);
-  const std::vector<uint32_t> parents = Root(forest.links, graph.size());
+  const std::vector<uint32_t> parents = ParentsIn(forest.links, graph.size());
 
-  Sieve sieve(graph, forest.births, min_flow, floor);
+  EdgeFilter filter(graph, forest.births, min_flow, floor);
   EdgeList candidates;
   for (const WeightBins::Bin& bin : graph.weights.Pieces()) {
     candidates.clear();
@@ -130,7 +135,7 @@ EdgeList EssentialEdges(const BinnedGraph& graph, const Forest& forest,
     size_t count = 0;
     for (const Edge& edge : graph.EdgesOf(bin)) {
       candidates[count] = edge;
-      count += sieve.MayKeep(edge) ? 1 : 0;
+      count += filter.MayKeep(edge) ? 1 : 0;
     }
     candidates.resize(count);
     if (bin.mixed()) SortStrongestFirst(candidates);
@@ -139,12 +144,12 @@ EdgeList EssentialEdges(const BinnedGraph& graph, const Forest& forest,
     essential.resize(count + candidates.size());
     for (size_t i = 0; i < candidates.size(); ++i) {
       if (i + kLookAhead < candidates.size())
-        sieve.Prefetch(candidates[i + kLookAhead]);
+        filter.Prefetch(candidates[i + kLookAhead]);
       const Edge& edge = candidates[i];
       const bool in_forest =
           (parents[edge.a] == edge.b) | (parents[edge.b] == edge.a);
       essential[count] = edge;
-      count += sieve.Keep(edge) & !in_forest;
+      count += filter.Keep(edge) & !in_forest;
     }
     essential.resize(count);
   }

@@ -1,9 +1,10 @@
 // The few edges that can stand in for a graph that only grows.
 //
 // New edges and new twins only raise flows, births and effective weights. So
-// these edges, with the new ones, give the births and components of the whole:
+// the new edges give the births and components of the whole graph, together
+// with the old edges of four kinds:
 //
-//  1. those above the birth of either end;
+//  1. the edges above the birth of either end;
 //  2. of a vertex's edges exactly at its birth, enough to make it dense there;
 //  3. the spanning forest;
 //  4. each vertex's strongest, until its degree alone makes a neighbour dense.

@@ -8,11 +8,15 @@
 
 #include "engine/himag/essential.h"
 #include "engine/himag/forest.h"
+#include "engine/himag/incremental.h"
+#include "engine/himag/learning.h"
+#include "engine/himag/neighborhoods.h"
 #include "engine/himag/rows.h"
 #include "engine/himag/thresholds.h"
 #include "engine/himag/tree.h"
 #include "engine/himag/weight_bins.h"
-#include "engine/similarity/neighborhoods.h"
+#include "engine/learning.h"
+#include "engine/links.h"
 #include "util/status.h"
 
 namespace himag {
@@ -67,15 +71,15 @@ class Himag final : public Method {
     return kParameters;
   }
   std::string_view advice_to_divide() const override {
-    return "change --min-flow";
+    return "change `parameters.min_flow`";
   }
   std::string_view advice_to_cover() const override {
-    return "lower --min-flow or --min-size";
+    return "lower `parameters.min_flow` or `parameters.min_size`";
   }
 
   uint64_t EstimateMemory(uint64_t nodes, uint64_t edges,
                           const Parameters& /*values*/) const override {
-    // The dealt copy, and room for arcs and essential edges.
+    // The binned copy, and room for arcs and essential edges.
     return edges * 2 * sizeof(Edge) + nodes * 256;
   }
 
@@ -95,6 +99,39 @@ class Himag final : public Method {
         RunHimag({graph, vertex_of}, HimagOptions::From(values), context));
     return MethodOutput{std::move(output.hierarchy)};
   }
+
+  absl::StatusOr<MethodUpdate> Update(const MethodChange& change,
+                                      const Parameters& values,
+                                      MethodState& state,
+                                      const Context& context) const override {
+    // Where weights can fall as the graph grows, no edges stand in for it.
+    return change.links.shape().weight_floor
+               ? UpdateHimag(change, values, state, context)
+               : Method::Update(change, values, state, context);
+  }
+  bool essential_edges_suffice() const override { return true; }
+
+  std::string_view learnt_parameter() const override { return "min_flow"; }
+  absl::Status Learn(const LearningInput& input, Parameters& values,
+                     LearningOutcome& outcome) const override {
+    if (input.fixed) return absl::OkStatus();
+    MethodInput graph = input.graph;
+    EdgeList weighted;
+    if (!graph.weighted) {  // Once, and not in every trial.
+      ASSIGN_OR_RETURN(weighted,
+                       WeighByNeighborhoods(graph.graph, input.context));
+      graph.graph.edges = weighted;
+      graph.weighted = true;
+    }
+    ASSIGN_OR_RETURN(LearntMinFlow learnt,
+                     LearnMinFlow([&](double min_flow, bool& empty) {
+                       values["min_flow"] = min_flow;
+                       return input.score(graph, values, empty);
+                     }));
+    values["min_flow"] = learnt.best;
+    outcome.trials = std::move(learnt.trials);
+    return absl::OkStatus();
+  }
 };
 
 }  // namespace
@@ -110,26 +147,26 @@ absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
                                      const Context& context) {
   RETURN_IF_ERROR(context.Progress("ordering edges", 0));
   const WeightBins weights(input.graph.edges, context.threads);
-  const EdgeList dealt = weights.Deal();
-  const BinnedGraph graph{{input.graph.twins, dealt}, weights};
+  const EdgeList binned = weights.SortIntoBins();
+  const BinnedGraph graph{{input.graph.twins, binned}, weights};
 
   absl::StatusOr<Forest> grown;
   std::vector<double> thresholds;
-  std::vector<ForestEdge> resting_forest;
+  std::vector<ForestEdge> untouched_forest;
   double enough_nodes = INFINITY;  // No level can follow one that has all.
   InParallel(
       context.threads,
       [&] { grown = GrowForest(graph, options.min_flow, context); },
       [&] {
         thresholds = ThresholdsOf(input, weights, options.shave_rate);
-        resting_forest = ForestOf(input.resting_rows);
+        untouched_forest = ForestOf(input.untouched_rows);
         if (options.stop_fraction < 1) {
           enough_nodes = options.stop_fraction * CountNodesWithEdges(graph);
         }
       });
   ASSIGN_OR_RETURN(Forest forest, std::move(grown));
   RETURN_IF_ERROR(context.Progress("building the tree", 0));
-  for (const RestingRow& row : input.resting_rows)
+  for (const UntouchedRow& row : input.untouched_rows)
     forest.births[row.vertex] = row.birth;
 
   HimagOutput output;
@@ -138,8 +175,8 @@ absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
       [&] {
         Hierarchy& tree = output.hierarchy;
         std::vector<ForestEdge> whole(forest.links.size() +
-                                      resting_forest.size());
-        std::ranges::merge(forest.links, resting_forest, whole.begin(),
+                                      untouched_forest.size());
+        std::ranges::merge(forest.links, untouched_forest, whole.begin(),
                            std::greater(), &ForestEdge::bond,
                            &ForestEdge::bond);
         tree = ArrangeRows(input.vertex_of, forest.births, whole);

@@ -12,7 +12,7 @@
 #include "engine/context.h"
 #include "engine/graph.h"
 #include "engine/hierarchy.h"
-#include "engine/himag/resting.h"
+#include "engine/himag/untouched.h"
 #include "engine/histogram.h"
 #include "engine/method.h"
 
@@ -44,9 +44,9 @@ struct HimagInput {
   // If set, the essential edges for this floor are returned too.
   std::optional<double> essential_floor;
 
-  // The rows of the parts that `graph` leaves out. With any, the weights must
-  // be given above, and `stop_fraction` must be 1.
-  std::span<const RestingRow> resting_rows;
+  // The rows of the parts that `graph` leaves out. With any, `histogram` or
+  // `all_edges` must be given, and `stop_fraction` must be 1.
+  std::span<const UntouchedRow> untouched_rows;
 };
 
 struct HimagOutput {
@@ -58,8 +58,6 @@ absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
                                      const HimagOptions& options,
                                      const Context& context);
 
-// HIMAG behind the common interface. The service calls RunHimag() itself, to
-// keep twins grouped and to start from the essential edges.
 const Method& HimagMethod();
 
 }  // namespace himag

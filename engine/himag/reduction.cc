@@ -5,7 +5,6 @@
 #include "engine/himag/essential.h"
 #include "engine/himag/forest.h"
 #include "engine/pair_counter.h"
-#include "engine/similarity/linker.h"
 #include "util/status.h"
 
 namespace himag {
@@ -38,8 +37,8 @@ absl::StatusOr<EdgeList> KeepEssential(EdgeList edges,
   RETURN_IF_ERROR(
       context.CheckEdges(edges.size(), edges.size() * kPeakBytesPerEdge));
   const WeightBins weights(edges, context.threads);
-  const EdgeList dealt = weights.Deal();
-  const BinnedGraph graph{{rule.twins, dealt}, weights};
+  const EdgeList binned = weights.SortIntoBins();
+  const BinnedGraph graph{{rule.twins, binned}, weights};
   ASSIGN_OR_RETURN(const Forest forest,
                    GrowForest(graph, rule.min_flow, context));
   return EssentialEdges(graph, forest, rule.min_flow, rule.floor);
@@ -53,29 +52,31 @@ Reducer::Reducer(const ReductionRule& rule, const Context& context,
       batch_size_(BatchSize(0, least_batch, context)) {}
 
 absl::Status Reducer::Add(std::span<const Edge> edges) {
-  std::unique_lock filling(batch_mutex_);
+  MutexLock filling(batch_mutex_);
   Append(edges, batch_);
   while (batch_.size() >= batch_size_) {
-    std::unique_lock reducing(kept_mutex_);
+    MutexLock reducing(kept_mutex_);
     const size_t size = batch_size_;
-    if (batch_.size() < size) break;  // It has risen.
+    if (batch_.size() < size) break;  // batch_size_ has risen meanwhile.
     EdgeList all = std::exchange(batch_, {});
     // Pages that stay untouched cost nothing, and growing would copy.
     batch_.reserve(2 * all.size() + kept_.size());
     Append(std::span(all).subspan(size), batch_);
     all.resize(size);
-    filling.unlock();
+    filling.Unlock();
 
     Append(std::exchange(kept_, {}), all);
     ASSIGN_OR_RETURN(kept_, KeepEssential(std::move(all), rule_, context_));
     batch_size_ = BatchSize(kept_.size(), least_batch_, context_);
-    reducing.unlock();
-    filling.lock();
+    reducing.Unlock();
+    filling.Lock();
   }
   return absl::OkStatus();
 }
 
 EdgeList Reducer::Take() {
+  const MutexLock filling(batch_mutex_);
+  const MutexLock reducing(kept_mutex_);
   Append(std::exchange(kept_, {}), batch_);
   return std::move(batch_);
 }

@@ -6,7 +6,6 @@
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <span>
 
 #include "absl/functional/function_ref.h"
@@ -14,13 +13,14 @@
 #include "engine/context.h"
 #include "engine/graph.h"
 #include "engine/histogram.h"
-#include "engine/similarity/join.h"
+#include "util/mutex.h"
 
 namespace himag {
 
 // What decides which edges are essential.
 struct ReductionRule {
-  // Those of the whole graph, whatever part of its edges is reduced.
+  // The twins of each vertex of the whole graph, whatever part of its edges is
+  // reduced.
   std::span<const uint32_t> twins;
   double min_flow;
   double floor;  // No edge weighs less. Above 0.
@@ -52,11 +52,10 @@ class Reducer {
   const size_t least_batch_;
   std::atomic<size_t> batch_size_;
 
-  // Locks are taken in this order.
-  std::mutex batch_mutex_;
-  EdgeList batch_;
-  std::mutex kept_mutex_;
-  EdgeList kept_;
+  Mutex batch_mutex_;
+  EdgeList batch_ GUARDED_BY(batch_mutex_);
+  Mutex kept_mutex_ ABSL_ACQUIRED_AFTER(batch_mutex_);
+  EdgeList kept_ GUARDED_BY(kept_mutex_);
 };
 
 // About how many edges a Reducer holds at most, for a graph of so many.
@@ -72,7 +71,7 @@ struct ReducedGraph {
   void Add(const ReducedGraph& shard);
 };
 
-// Calls Join() or JoinShard().
+// Finds edges, and hands each to `sink` once.
 using Joiner =
     absl::FunctionRef<absl::Status(const Context&, const EdgeSink& sink)>;
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/disjoint_sets.h"
+#include "util/assert.h"
 
 namespace himag {
 namespace {
@@ -31,10 +32,12 @@ struct Vertex {
   double bond = 0;        // With the next.
 };
 
-// Merges `chains` along `forest`. Each ends up under its root, and the rest get
-// size 0. Edges with the same bond merge at once, since their order is chance.
+// Merges `chains` along `forest`. A merged chain is stored at its root, and its
+// other parts get size 0. Edges with the same bond merge at once, since their
+// order is chance.
 void MergeChains(std::span<const ForestEdge> forest, std::vector<Chain>& chains,
                  std::vector<Vertex>& vertices) {
+  ASSERT(std::ranges::is_sorted(forest, std::greater(), &ForestEdge::bond));
   DisjointSets components(static_cast<uint32_t>(chains.size()));
   std::vector<Chain> parts;
   for (size_t begin = 0, end = 0; begin < forest.size(); begin = end) {
@@ -76,8 +79,9 @@ Hierarchy ArrangeRows(std::span<const uint32_t> vertex_of,
   for (uint32_t node = 0; node < vertex_of.size(); ++node) {
     const uint32_t v = vertex_of[node];
     if (v == kNone || births[v] == 0) continue;
-    chains[v] = {0, ++vertices[v].twins, std::min(chains[v].lowest_node, node),
-                 v, v};
+    ++vertices[v].twins;
+    chains[v] = {0, vertices[v].twins, std::min(chains[v].lowest_node, node), v,
+                 v};
   }
   MergeChains(forest, chains, vertices);
   std::erase_if(chains, [](const Chain& chain) { return chain.size < 2; });
@@ -104,6 +108,7 @@ Hierarchy ArrangeRows(std::span<const uint32_t> vertex_of,
       hierarchy.bonds[row - 1] = vertices[v].bond;
     }
   }
+  ASSERT(row == rows);
   for (uint32_t node = 0; node < vertex_of.size(); ++node) {
     const uint32_t v = vertex_of[node];
     if (v != kNone && next_row[v] != kNone)

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "util/assert.h"
+
 namespace himag {
 namespace {
 
@@ -33,6 +35,7 @@ double Stability(const Cluster& cluster, std::span<const Level> levels,
 std::vector<Level> KeepLevels(std::span<const double> bonds,
                               std::span<const double> thresholds,
                               double enough_nodes) {
+  ASSERT(std::ranges::is_sorted(thresholds, std::greater()));
   // How many rows are first clustered, and how many bonds first hold, at each
   // threshold or at none.
   std::vector<uint32_t> new_rows(thresholds.size() + 1);

@@ -12,7 +12,7 @@
 namespace himag {
 
 // Returns, coarsest first, the `thresholds` that cluster more nodes than the
-// one above, down to the first that clusters `enough_nodes`.
+// next higher threshold does. They end once one clusters `enough_nodes`.
 std::vector<Level> KeepLevels(std::span<const double> bonds,
                               std::span<const double> thresholds,
                               double enough_nodes);

@@ -5,7 +5,7 @@
 namespace himag {
 namespace {
 
-// Few enough that dealing finds the end of each in the cache.
+// Few enough that sorting into bins finds the end of each in the cache.
 constexpr size_t kMostBins = 4096;
 constexpr size_t kLeastEdgesPerBin = 8;
 constexpr size_t kLeastEdgesPerThread = 1 << 15;
@@ -73,17 +73,17 @@ std::vector<WeightBins::Bin> WeightBins::Pieces() const {
   return pieces;
 }
 
-EdgeList WeightBins::Deal() const {
-  EdgeList dealt(edges_.size());
+EdgeList WeightBins::SortIntoBins() const {
+  EdgeList binned(edges_.size());
   const int threads = static_cast<int>(parts_.size());
   ParallelFor(threads, parts_.size(), [&](size_t part, int /*worker*/) {
     std::vector<Edge*> ends;
     ends.reserve(bins_.size());
     for (const Bin& bin : parts_[part])
-      ends.push_back(dealt.data() + bin.begin);
+      ends.push_back(binned.data() + bin.begin);
     for (const Edge& edge : Part(part)) *ends[IndexOf(edge.weight)]++ = edge;
   });
-  return dealt;
+  return binned;
 }
 
 }  // namespace himag

@@ -1,8 +1,8 @@
 // Edges in roughly descending order of weight.
 //
 // Sorting the edges would cost more than all the rest of HIMAG. Few of them
-// need their exact place, so they are only dealt into bins, and each step sorts
-// the few of a bin that matter to it.
+// need their exact place, so they are only sorted into bins, and each step
+// sorts the few of a bin that matter to it.
 
 #ifndef HIMAG_ENGINE_HIMAG_WEIGHT_BINS_H_
 #define HIMAG_ENGINE_HIMAG_WEIGHT_BINS_H_
@@ -46,7 +46,7 @@ class WeightBins {
   std::vector<Bin> Pieces() const;
 
   // Copies the edges in the order of their bins.
-  EdgeList Deal() const;
+  EdgeList SortIntoBins() const;
 
  private:
   std::span<const Edge> Part(size_t part) const;
@@ -60,7 +60,7 @@ class WeightBins {
   std::vector<std::vector<Bin>> parts_;
 };
 
-// A graph with its edges dealt into bins.
+// A graph with its edges sorted into bins.
 struct BinnedGraph : Graph {
   const WeightBins& weights;
 

@@ -21,17 +21,17 @@ std::vector<uint32_t> Furs(const Adjacency& graph,
     if (graph.degree(vertex) >= graph.degree(median)) waiting.push_back(vertex);
   }
   std::vector<uint32_t> subset;
-  std::vector<uint32_t> resting_in(graph.size(), kNone);
+  std::vector<uint32_t> untouched_in(graph.size(), kNone);
   for (uint32_t pass = 0; !waiting.empty(); ++pass) {
     for (const uint32_t vertex : std::exchange(waiting, {})) {
       if (subset.size() == size) return subset;
-      if (resting_in[vertex] == pass) {
+      if (untouched_in[vertex] == pass) {
         waiting.push_back(vertex);
         continue;
       }
       subset.push_back(vertex);
-      for (const Neighbor& neighbor : graph[vertex]) {
-        resting_in[neighbor.vertex] = pass;
+      for (const AdjacentVertex& neighbor : graph[vertex]) {
+        untouched_in[neighbor.vertex] = pass;
       }
     }
   }

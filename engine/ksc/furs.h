@@ -18,7 +18,7 @@ std::vector<uint32_t> ByDegree(const Adjacency& graph);
 
 // Takes up to `size` of the `candidates` of at least median degree. They are in
 // the order of ByDegree(). A vertex rests while a neighbour has been taken,
-// until all are taken or resting.
+// until all are taken or untouched.
 std::vector<uint32_t> Furs(const Adjacency& graph,
                            std::span<const uint32_t> candidates, size_t size);
 

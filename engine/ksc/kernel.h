@@ -18,7 +18,7 @@ namespace himag::ksc {
 // Equation 4 of the paper: e(x) = sum of alpha_i K(x, x_i), plus the bias.
 struct Kernel {
   // The adjacency list x_i of each training vertex, of unit length.
-  std::vector<std::vector<Neighbor>> lists;
+  std::vector<std::vector<AdjacentVertex>> lists;
   Vectors alphas;  // One for each list.
   std::vector<float> bias;
 
@@ -26,7 +26,7 @@ struct Kernel {
 };
 
 // The Euclidean length of an adjacency list.
-double Length(std::span<const Neighbor> list);
+double Length(std::span<const AdjacentVertex> list);
 
 // Solves equation 3 for up to `dimensions` eigenvectors. There are fewer, or
 // none, if the lists of the `training` vertices span fewer.

@@ -81,7 +81,7 @@ Kernel ReadKernel(Reader& reader, const VertexOfKey& vertices) {
                         alphas.back().size() == kernel.bias.size())) {
       return {};
     }
-    std::vector<Neighbor>& list = kernel.lists.emplace_back();
+    std::vector<AdjacentVertex>& list = kernel.lists.emplace_back();
     for (size_t i = 0; i < keys.size(); ++i) {
       const auto found = vertices.find(keys[i]);
       if (found != vertices.end()) list.push_back({found->second, weights[i]});
@@ -151,7 +151,7 @@ absl::StatusOr<Model> Decode(std::string_view bytes,
   if (format != kPlainFormat && format != kLoopsFormat) {
     return DataLoss(
         "the stored MH-KSC model has the unknown format {}; refresh with "
-        "--rebuild",
+        "`rebuild`",
         format);
   }
   VertexOfKey vertices(keys.size());
@@ -167,7 +167,7 @@ absl::StatusOr<Model> Decode(std::string_view bytes,
   model.merges = ReadMerges(reader, model.thresholds.size(), clustered.size());
   if (!reader.finished()) {
     return DataLoss(
-        "the stored MH-KSC model is damaged; refresh with --rebuild");
+        "the stored MH-KSC model is damaged; refresh with `rebuild`");
   }
 
   Partition finest(keys.size(), kNone);

@@ -46,9 +46,9 @@ void Spread(const Adjacency& graph, Projections& projections) {
 
 }  // namespace
 
-double Length(std::span<const Neighbor> list) {
+double Length(std::span<const AdjacentVertex> list) {
   double squares = 0;
-  for (const Neighbor& neighbor : list) {
+  for (const AdjacentVertex& neighbor : list) {
     squares += neighbor.weight * neighbor.weight;
   }
   return std::sqrt(squares);

@@ -24,7 +24,7 @@ namespace {
 using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
-using Lists = std::vector<std::vector<Neighbor>>;
+using Lists = std::vector<std::vector<AdjacentVertex>>;
 
 constexpr double kLeastEigenvalue = 1e-6;
 constexpr double kPrecision = 1e-8;
@@ -37,7 +37,7 @@ Partition KernelComponents(const Adjacency& graph,
   std::vector<Edge> links;
   std::vector<uint32_t> first_list(graph.size(), kNone);
   for (uint32_t i = 0; i < training.size(); ++i) {
-    for (const Neighbor& neighbor : graph[training[i]]) {
+    for (const AdjacentVertex& neighbor : graph[training[i]]) {
       uint32_t& first = first_list[neighbor.vertex];
       if (first == kNone) first = i;
       if (first != i) links.push_back({first, i, 1});
@@ -48,11 +48,12 @@ Partition KernelComponents(const Adjacency& graph,
   return components;
 }
 
-std::vector<Neighbor> UnitList(std::span<const Neighbor> neighbors) {
+std::vector<AdjacentVertex> UnitList(
+    std::span<const AdjacentVertex> neighbors) {
   const double length = Length(neighbors);
-  std::vector<Neighbor> list(neighbors.begin(), neighbors.end());
+  std::vector<AdjacentVertex> list(neighbors.begin(), neighbors.end());
   // Rounded as in a stored model, which then projects exactly as a new one.
-  for (Neighbor& neighbor : list) {
+  for (AdjacentVertex& neighbor : list) {
     neighbor.weight = static_cast<float>(neighbor.weight / length);
   }
   return list;

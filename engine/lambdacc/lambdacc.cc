@@ -5,7 +5,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "engine/lambdacc/division.h"
+#include "engine/lambdacc/learning.h"
 #include "engine/lambdacc/leiden.h"
+#include "engine/learning.h"
 #include "engine/nesting.h"
 #include "util/status.h"
 
@@ -55,7 +57,7 @@ absl::StatusOr<Partition> DecodeModel(const MethodInput& input) {
   }
   if (damaged)
     return DataLoss(
-        "the stored lambdacc model is damaged; refresh with --rebuild");
+        "the stored lambdacc model is damaged; refresh with `rebuild`");
   Partition clusters(input.graph.size(), kNone);
   for (size_t vertex = 0; vertex < input.keys.size(); ++vertex) {
     const auto found = by_key.find(input.keys[vertex]);
@@ -100,10 +102,10 @@ class LambdaCc final : public Method {
     return kParameters;
   }
   std::string_view advice_to_divide() const override {
-    return "raise --lambda, or set --max-size";
+    return "raise `parameters.lambda`, or set `selection.max_size`";
   }
   std::string_view advice_to_cover() const override {
-    return "lower --lambda or --min-size";
+    return "lower `parameters.lambda` or `parameters.min_size`";
   }
 
   uint64_t EstimateMemory(uint64_t nodes, uint64_t edges,
@@ -131,6 +133,37 @@ class LambdaCc final : public Method {
     for (Partition& level : levels) DropSmall(values.at("min_size"), level);
     return MethodOutput{Nest(ClustersOfPartitions(levels, 0), strengths),
                         EncodeModel(input.keys, clusters)};
+  }
+
+  std::string_view learnt_parameter() const override { return "lambda"; }
+  absl::Status Learn(const LearningInput& input, Parameters& values,
+                     LearningOutcome& outcome) const override {
+    const Partition& classes = input.example.links().classes();
+    if (classes.empty()) {
+      return InvalidArgument("lambdacc learns from classes, not from links");
+    }
+    const Graph& graph = input.graph.graph;
+    const std::vector<Edge> edges = input.example.Restrict(graph.edges);
+    const NodeWeights weights = NodeWeightsOf(values);
+    const Objective objective(edges, classes.size(), weights);
+    // Degrees grow with the graph, so a λ from a part of it is carried over as
+    // a multiple of the neutral one.
+    double scale = 1;
+    if (weights == NodeWeights::kDegree && edges.size() < graph.edges.size()) {
+      const Objective whole(graph.edges, graph.size(), weights);
+      scale = whole.NeutralLambda() / objective.NeutralLambda();
+    }
+    double& lambda = values["lambda"];
+    LearningOptions options;
+    if (input.fixed) {
+      options.lambda = lambda > 0 ? lambda / scale : objective.NeutralLambda();
+    }
+    if (input.heuristic) options.primal_dual_steps = 0;
+    ASSIGN_OR_RETURN(const LearntLambda learnt,
+                     LearnLambda(objective, classes, options, input.context));
+    lambda = std::min(1.0, learnt.fit.resolution * scale);
+    outcome = {learnt.fit.fitness, learnt.heuristic};
+    return absl::OkStatus();
   }
 };
 

@@ -99,10 +99,10 @@ const Grant* Tokens::Find(std::string_view token) const {
   return found;
 }
 
-absl::Status Gate::Reload() {
+absl::Status Authenticator::Reload() {
   if (open_to_all()) return absl::OkStatus();
   const absl::StatusOr<std::string> text = ReadFile(path_);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!text.ok())
     return reloaded_ = Annotate(text.status(), path_ + ": cannot read it");
   if (*text == text_) return reloaded_ = absl::OkStatus();
@@ -114,12 +114,12 @@ absl::Status Gate::Reload() {
   return reloaded_ = absl::OkStatus();
 }
 
-bool Gate::last_reload_succeeded() const {
-  const std::lock_guard lock(mutex_);
+bool Authenticator::last_reload_succeeded() const {
+  const MutexLock lock(mutex_);
   return reloaded_.ok();
 }
 
-absl::StatusOr<std::shared_ptr<const Grant>> Gate::Admit(
+absl::StatusOr<std::shared_ptr<const Grant>> Authenticator::Admit(
     std::string_view authorization) const {
   constexpr absl::string_view kScheme = "Bearer ";
   if (open_to_all()) {
@@ -131,9 +131,9 @@ absl::StatusOr<std::shared_ptr<const Grant>> Gate::Admit(
     return absl::UnauthenticatedError(
         "this server needs a token, sent as `authorization: Bearer TOKEN`");
   }
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const std::shared_ptr<const Tokens> tokens = tokens_;
-  lock.unlock();
+  lock.Unlock();
   const Grant* grant = tokens->Find(authorization.substr(kScheme.size()));
   if (grant == nullptr) {
     return absl::UnauthenticatedError("this server does not know the token");

@@ -5,12 +5,12 @@
 
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -53,10 +53,11 @@ class Tokens {
 };
 
 // Thread-safe.
-class Gate {
+class Authenticator {
  public:
   // Without a file, it admits everyone to everything.
-  explicit Gate(std::string tokens_file) : path_(std::move(tokens_file)) {}
+  explicit Authenticator(std::string tokens_file)
+      : path_(std::move(tokens_file)) {}
 
   bool open_to_all() const { return path_.empty(); }
 
@@ -72,10 +73,11 @@ class Gate {
 
  private:
   const std::string path_;
-  mutable std::mutex mutex_;
-  std::string text_;
-  std::shared_ptr<const Tokens> tokens_ = std::make_shared<Tokens>();
-  absl::Status reloaded_;
+  mutable Mutex mutex_;
+  std::string text_ GUARDED_BY(mutex_);
+  std::shared_ptr<const Tokens> tokens_ GUARDED_BY(mutex_) =
+      std::make_shared<Tokens>();
+  absl::Status reloaded_ GUARDED_BY(mutex_);
 };
 
 }  // namespace himag

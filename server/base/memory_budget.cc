@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/cleanup/cleanup.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -18,7 +19,7 @@ constexpr uint64_t kAllSmallClaimsDivisor = 8;
 
 MemoryBudget::Claim::~Claim() {
   if (!listed_) return;  // Most calls claim nothing, and take no lock.
-  const std::lock_guard lock(budget_.mutex_);
+  const MutexLock lock(budget_.mutex_);
   budget_.claims_.remove(this);
   if (budget_.overdrawn_ == this) budget_.overdrawn_ = nullptr;
   budget_.changed_.notify_all();
@@ -44,8 +45,8 @@ absl::Status MemoryBudget::Claim::Add(std::string_view purpose, uint64_t bytes,
 absl::Status MemoryBudget::Claim::Grow(std::string_view purpose,
                                        absl::FunctionRef<void(Amount&)> raise,
                                        Waiting waiting) {
-  const std::lock_guard growing(grow_mutex_);
-  std::unique_lock lock(budget_.mutex_);
+  const MutexLock growing(grow_mutex_);
+  MutexLock lock(budget_.mutex_);
   wanted_ = held_;
   raise(wanted_);
   if (wanted_.bytes() == held_.bytes() &&
@@ -56,8 +57,7 @@ absl::Status MemoryBudget::Claim::Grow(std::string_view purpose,
   listed_ = true;
   waiting_ = true;
   waiting_since_ = Clock::now();
-  const absl::Cleanup stop_waiting = [&] {
-    if (!lock.owns_lock()) lock.lock();
+  const absl::Cleanup stop_waiting = [&]() REQUIRES(budget_.mutex_) {
     waiting_ = false;
   };
   absl::Status status = budget_.Await(purpose, *this, waiting, lock);
@@ -66,7 +66,7 @@ absl::Status MemoryBudget::Claim::Grow(std::string_view purpose,
 }
 
 void MemoryBudget::Claim::RestartWork() {
-  const std::lock_guard lock(budget_.mutex_);
+  const MutexLock lock(budget_.mutex_);
   held_ = {.other = held_.other};
   gave_way_ = false;
   if (budget_.overdrawn_ == this) budget_.overdrawn_ = nullptr;
@@ -74,37 +74,34 @@ void MemoryBudget::Claim::RestartWork() {
 }
 
 void MemoryBudget::Claim::Release(uint64_t bytes) {
-  const std::lock_guard lock(budget_.mutex_);
+  const MutexLock lock(budget_.mutex_);
+  ASSERT(bytes <= held_.other);
   held_.other -= bytes;
   budget_.changed_.notify_all();
 }
 
 uint64_t MemoryBudget::Claim::bytes() const {
-  const std::lock_guard lock(budget_.mutex_);
+  const MutexLock lock(budget_.mutex_);
   return held_.bytes();
 }
 
 bool MemoryBudget::Claim::gave_way() const {
-  const std::lock_guard lock(budget_.mutex_);
+  const MutexLock lock(budget_.mutex_);
   return gave_way_;
 }
 
 absl::Status MemoryBudget::Await(std::string_view purpose, Claim& claim,
-                                 Waiting waiting,
-                                 std::unique_lock<std::mutex>& lock) {
+                                 Waiting waiting, MutexLock& lock) {
   while (true) {
     // A claim that could never fit costs nobody their cache.
     const bool short_of_memory = claim.wanted_.bytes() <= options_.ceiling &&
                                  WorkFits(claim) &&
                                  UsedOnceGranted(claim) > options_.budget;
-    if (short_of_memory && DropCache(lock)) continue;
+    if (short_of_memory && DropCache()) continue;
     if (CanGrant(claim)) break;
     RETURN_IF_ERROR(CheckDeadlock(purpose, claim));
     changed_.wait_for(lock, kPollInterval);
-    lock.unlock();
-    const absl::Status status = waiting();
-    lock.lock();
-    RETURN_IF_ERROR(status);
+    RETURN_IF_ERROR(mutex_.Unlocked(waiting));
   }
   Grant(claim);
   return absl::OkStatus();
@@ -169,7 +166,7 @@ bool MemoryBudget::MustQueue(const Claim& claim) const {
 }
 
 bool MemoryBudget::IsWorthWaiting(const Claim& claim) const {
-  return std::ranges::any_of(claims_, [&](const Claim* other) {
+  return std::ranges::any_of(claims_, [&](const Claim* other) REQUIRES(mutex_) {
     return other != &claim && !other->waiting_ &&
            other->held_.bytes() > options_.budget / kOneSmallClaimDivisor;
   });
@@ -208,6 +205,7 @@ bool MemoryBudget::CanGrant(const Claim& claim) {
 }
 
 void MemoryBudget::Grant(Claim& claim) {
+  ASSERT(claim.waiting_);
   if (UsedOnceGranted(claim) <= options_.budget) {
     overdrawn_ = nullptr;
   } else if (!IsSmall(claim) && !OverdraftIsTaken()) {
@@ -235,19 +233,20 @@ bool MemoryBudget::MustGiveWay(const Claim& claim) {
   if (IsYoungestOfStuck(claim, [](const Claim&) { return true; })) return true;
   // A holder that is not waiting here may be idle all the same, as when its
   // client has stalled. So the others must not count on it.
-  const auto has_work = [&](const Claim& other) {
+  const auto has_work = [&](const Claim& other) REQUIRES(mutex_) {
     return WorkOf(other.held_) > 0;
   };
   if (!WorkFits(claim) && IsYoungestOfStuck(claim, has_work)) return true;
-  const auto cannot_overdraw = [&](const Claim& other) {
+  const auto cannot_overdraw = [&](const Claim& other) REQUIRES(mutex_) {
     return other.waiting_ &&
            (!WorkFits(other) || UsedOnceGranted(other) > options_.ceiling);
   };
+  const auto exceeds_ceiling = [&](const Claim* other) REQUIRES(mutex_) {
+    return other->waiting_ && WorkFits(*other) &&
+           UsedOnceGranted(*other) > options_.ceiling;
+  };
   return HasWaitedLong(claim) && IsYoungestOfStuck(claim, cannot_overdraw) &&
-         std::ranges::any_of(claims_, [&](const Claim* other) {
-           return other->waiting_ && WorkFits(*other) &&
-                  cannot_overdraw(*other);
-         });
+         std::ranges::any_of(claims_, exceeds_ceiling);
 }
 
 bool MemoryBudget::CanNeverFit(const Claim& claim) {
@@ -256,7 +255,7 @@ bool MemoryBudget::CanNeverFit(const Claim& claim) {
       UsedOnceGranted(claim) <= options_.ceiling) {
     return false;
   }
-  return std::ranges::all_of(claims_, [&](const Claim* other) {
+  return std::ranges::all_of(claims_, [&](const Claim* other) REQUIRES(mutex_) {
     return other == &claim || other->held_.empty();
   });
 }
@@ -277,35 +276,34 @@ absl::Status MemoryBudget::CheckDeadlock(std::string_view purpose,
       "other work holds the memory budget (--memory-budget); try again");
 }
 
-bool MemoryBudget::DropCache(std::unique_lock<std::mutex>& lock) {
+bool MemoryBudget::DropCache() {
   if (dropping_ || Clock::now() < next_drop_) return false;
   dropping_ = true;
   bool dropped = false;
-  const absl::Cleanup finish = [&] {
-    lock.lock();
+  const absl::Cleanup finish = [&]() REQUIRES(mutex_) {
     dropping_ = false;
     next_measurement_ = {};
     if (!dropped) next_drop_ = Clock::now() + kPollInterval;
     changed_.notify_all();
   };
-  lock.unlock();
-  dropped = options_.drop_cache();
+  dropped = mutex_.Unlocked(std::cref(options_.drop_cache));
   return dropped;
 }
 
 void MemoryBudget::AddCached(int64_t bytes) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
+  ASSERT(static_cast<int64_t>(cached_) + bytes >= 0);
   cached_ += bytes;
   next_drop_ = {};
   changed_.notify_all();
 }
 
 absl::Status MemoryBudget::CheckCeiling() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (Resident() > options_.ceiling) {
-    changed_.wait(lock, [&] { return !dropping_; });
+    changed_.wait(lock, [&]() REQUIRES(mutex_) { return !dropping_; });
     next_drop_ = {};
-    if (DropCache(lock) || Resident() <= options_.ceiling) continue;
+    if (DropCache() || Resident() <= options_.ceiling) continue;
     ++refusals_;
     return ResourceExhausted(
         "the work was stopped since the server uses {} MiB, and has only {} "
@@ -316,7 +314,7 @@ absl::Status MemoryBudget::CheckCeiling() {
 }
 
 MemoryBudget::Usage MemoryBudget::usage() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Usage usage{.used = Used(), .cached = cached_, .refusals = refusals_};
   for (const Claim* claim : claims_) {
     usage.work += WorkOf(claim->held_);

@@ -9,11 +9,11 @@
 #include <cstdint>
 #include <functional>
 #include <list>
-#include <mutex>
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -70,8 +70,8 @@ class MemoryBudget {
     absl::Status GrowWork(uint64_t bytes, Waiting waiting);
     // Keeps the algorithms of all other claims from running.
     absl::Status ExcludeOtherWork(Waiting waiting);
-    // Undoes those two and gave_way(), but keeps the claim's place in the
-    // queue.
+    // Undoes GrowWork(), ExcludeOtherWork() and gave_way(), but keeps the
+    // claim's place in the queue.
     void RestartWork();
 
     // Memory for anything else. `purpose` is named in a refusal.
@@ -102,16 +102,15 @@ class MemoryBudget {
                       absl::FunctionRef<void(Amount&)> raise, Waiting waiting);
 
     MemoryBudget& budget_;
-    std::mutex grow_mutex_;  // The threads of one job grow its claim in turn.
+    Mutex grow_mutex_;  // The threads of one job grow its claim in turn.
     std::atomic<int> locks_ = 0;
 
-    // The rest is guarded by the budget's mutex.
-    bool listed_ = false;
-    Amount held_;
-    bool waiting_ = false;
-    Amount wanted_;                    // While it is waiting.
-    Clock::time_point waiting_since_;  // While it is waiting.
-    bool gave_way_ = false;
+    bool listed_ = false;  // In claims_. Set under both mutexes.
+    Amount held_ GUARDED_BY(&MemoryBudget::mutex_);
+    bool waiting_ GUARDED_BY(&MemoryBudget::mutex_) = false;
+    Amount wanted_ GUARDED_BY(&MemoryBudget::mutex_);  // Valid while waiting_.
+    Clock::time_point waiting_since_ GUARDED_BY(&MemoryBudget::mutex_);
+    bool gave_way_ GUARDED_BY(&MemoryBudget::mutex_) = false;
   };
 
   struct Usage {
@@ -135,47 +134,49 @@ class MemoryBudget {
   Usage usage();
 
  private:
-  // These need mutex_.
-  uint64_t Resident();
-  uint64_t Used();
-  uint64_t UsedOnceGranted(const Claim& claim);
+  uint64_t Resident() REQUIRES(mutex_);
+  uint64_t Used() REQUIRES(mutex_);
+  uint64_t UsedOnceGranted(const Claim& claim) REQUIRES(mutex_);
   uint64_t WorkOf(const Claim::Amount& amount) const;
-  bool WorkFits(const Claim& claim) const;
-  bool IsSmall(const Claim& claim) const;
-  bool MustQueue(const Claim& claim) const;
+  bool WorkFits(const Claim& claim) const REQUIRES(mutex_);
+  bool IsSmall(const Claim& claim) const REQUIRES(mutex_);
+  bool MustQueue(const Claim& claim) const REQUIRES(mutex_);
   // Whether others are running that will free much when they end.
-  bool IsWorthWaiting(const Claim& claim) const;
-  bool OverdraftIsTaken() const;
-  bool HasWaitedLong(const Claim& claim) const;
-  bool MayOverdraw(const Claim& claim) const;
-  bool CanGrant(const Claim& claim);
-  void Grant(Claim& claim);
+  bool IsWorthWaiting(const Claim& claim) const REQUIRES(mutex_);
+  bool OverdraftIsTaken() const REQUIRES(mutex_);
+  bool HasWaitedLong(const Claim& claim) const REQUIRES(mutex_);
+  bool MayOverdraw(const Claim& claim) const REQUIRES(mutex_);
+  bool CanGrant(const Claim& claim) REQUIRES(mutex_);
+  void Grant(Claim& claim) REQUIRES(mutex_);
   // Whether two or more holders of memory are members, none of them can go on,
   // and `claim` is the youngest.
   bool IsYoungestOfStuck(const Claim& claim,
-                         absl::FunctionRef<bool(const Claim&)> is_member);
-  bool MustGiveWay(const Claim& claim);
-  bool CanNeverFit(const Claim& claim);
+                         absl::FunctionRef<bool(const Claim&)> is_member)
+      REQUIRES(mutex_);
+  bool MustGiveWay(const Claim& claim) REQUIRES(mutex_);
+  bool CanNeverFit(const Claim& claim) REQUIRES(mutex_);
   // An error if waiting cannot help `claim`, and it is the one that must end.
-  absl::Status CheckDeadlock(std::string_view purpose, Claim& claim);
-  // These release `lock` for a while.
-  bool DropCache(std::unique_lock<std::mutex>& lock);
+  absl::Status CheckDeadlock(std::string_view purpose, Claim& claim)
+      REQUIRES(mutex_);
+  // Returns whether it freed anything. It releases mutex_ meanwhile.
+  bool DropCache() REQUIRES(mutex_);
+  // Grants `claim` as soon as it can. It releases mutex_ while it waits.
   absl::Status Await(std::string_view purpose, Claim& claim, Waiting waiting,
-                     std::unique_lock<std::mutex>& lock);
+                     MutexLock& lock) REQUIRES(mutex_);
 
   const Options options_;
 
-  std::mutex mutex_;  // Guards all below.
+  Mutex mutex_;
   std::condition_variable changed_;
-  std::list<const Claim*> claims_;  // Oldest first.
-  const Claim* overdrawn_ = nullptr;
-  Clock::time_point overdrawn_since_;
-  uint64_t cached_ = 0;
-  uint64_t refusals_ = 0;
-  uint64_t resident_ = 0;
-  Clock::time_point next_measurement_;
-  bool dropping_ = false;
-  Clock::time_point next_drop_;
+  std::list<const Claim*> claims_ GUARDED_BY(mutex_);  // Oldest first.
+  const Claim* overdrawn_ GUARDED_BY(mutex_) = nullptr;
+  Clock::time_point overdrawn_since_ GUARDED_BY(mutex_);
+  uint64_t cached_ GUARDED_BY(mutex_) = 0;
+  uint64_t refusals_ GUARDED_BY(mutex_) = 0;
+  uint64_t resident_ GUARDED_BY(mutex_) = 0;
+  Clock::time_point next_measurement_ GUARDED_BY(mutex_);
+  bool dropping_ GUARDED_BY(mutex_) = false;
+  Clock::time_point next_drop_ GUARDED_BY(mutex_);
 };
 
 }  // namespace himag

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -17,7 +18,7 @@ Streams::Stream::Stream(Streams& streams,
     : streams_(streams),
       abort_(std::move(abort)),
       allowance_(streams.limits_.stream_timeout) {
-  const std::lock_guard lock(streams_.mutex_);
+  const MutexLock lock(streams_.mutex_);
   if (streams_.streams_.size() < streams_.limits_.max_streams) {
     streams_.streams_.push_back(this);
   } else {
@@ -28,23 +29,22 @@ Streams::Stream::Stream(Streams& streams,
 }
 
 Streams::Stream::~Stream() {
-  const std::lock_guard lock(streams_.mutex_);
+  const MutexLock lock(streams_.mutex_);
   streams_.streams_.remove(this);
+  ASSERT(held_ <= streams_.held_);
   streams_.held_ -= held_;
 }
 
 absl::Status Streams::Stream::status() const {
-  const std::lock_guard lock(streams_.mutex_);
+  const MutexLock lock(streams_.mutex_);
   return status_;
 }
 
 absl::Status Streams::Stream::Await(absl::FunctionRef<uint64_t()> move) {
-  std::unique_lock lock(streams_.mutex_);
+  const MutexLock lock(streams_.mutex_);
   const Clock::time_point deadline = Clock::now() + allowance_;
   deadline_ = deadline;
-  lock.unlock();
-  const auto bytes = static_cast<int64_t>(move());
-  lock.lock();
+  const auto bytes = static_cast<int64_t>(streams_.mutex_.Unlocked(move));
   allowance_ =
       std::min<Clock::duration>(deadline - Clock::now() + bytes * kTimePerByte,
                                 streams_.limits_.stream_timeout);
@@ -72,7 +72,7 @@ absl::Status Streams::Stream::PrepareToSend(uint64_t bytes) {
 
 absl::Status Streams::Stream::CountBatchBytes(uint64_t bytes) {
   const uint64_t limit = streams_.limits_.max_batch_bytes;
-  const std::lock_guard lock(streams_.mutex_);
+  const MutexLock lock(streams_.mutex_);
   held_ += bytes;
   streams_.held_ += bytes;
   if (held_ > limit) {
@@ -89,7 +89,7 @@ absl::Status Streams::Stream::CountBatchBytes(uint64_t bytes) {
 }
 
 void Streams::AbortStalled() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const Clock::time_point now = Clock::now();
   for (Stream* stream : streams_) {
     if (!stream->status_.ok() || stream->deadline_.value_or(now) >= now) {
@@ -103,7 +103,7 @@ void Streams::AbortStalled() {
 }
 
 size_t Streams::size() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return streams_.size();
 }
 

@@ -8,13 +8,13 @@
 #include <cstdint>
 #include <functional>
 #include <list>
-#include <mutex>
 #include <optional>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "server/base/options.h"
 #include "server/base/reservation.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -55,11 +55,11 @@ class Streams {
     Streams& streams_;
     Reservation memory_;
     const std::function<void(const absl::Status&)> abort_;
-    // The rest is guarded by the mutex of streams_.
-    absl::Status status_;
-    Clock::duration allowance_;
-    std::optional<Clock::time_point> deadline_;  // Set while it waits.
-    uint64_t held_ = 0;
+    absl::Status status_ GUARDED_BY(&Streams::mutex_);
+    Clock::duration allowance_ GUARDED_BY(&Streams::mutex_);
+    // Set while the stream waits for its client.
+    std::optional<Clock::time_point> deadline_ GUARDED_BY(&Streams::mutex_);
+    uint64_t held_ GUARDED_BY(&Streams::mutex_) = 0;  // Bytes of its batch.
   };
 
   // `limits` must outlive it.
@@ -72,9 +72,9 @@ class Streams {
 
  private:
   const Limits& limits_;
-  mutable std::mutex mutex_;
-  std::list<Stream*> streams_;
-  uint64_t held_ = 0;
+  mutable Mutex mutex_;
+  std::list<Stream*> streams_ GUARDED_BY(mutex_);
+  uint64_t held_ GUARDED_BY(mutex_) = 0;  // Bytes of all streams' batches.
 };
 
 }  // namespace himag

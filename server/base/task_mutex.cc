@@ -4,36 +4,43 @@
 #include <utility>
 
 #include "server/base/task.h"
-#include "util/status.h"
+#include "util/assert.h"
 
 namespace himag {
 
-void TaskMutex::Unlock::operator()(TaskMutex* mutex) const {
-  Task::CountLocks(-1);
-  const std::lock_guard lock(mutex->mutex_);
-  mutex->locked_ = false;
-  mutex->unlocked_.notify_one();
+void TaskMutex::AssertHeld() {
+  const MutexLock lock(mutex_);
+  ASSERT(locked_);
 }
 
-absl::StatusOr<TaskMutex::Guard> TaskMutex::Lock() {
+absl::Status TaskMutex::Lock() {
   constexpr std::chrono::milliseconds kPollInterval(100);
   Task::Wait wait(Task::Current());
-  std::unique_lock lock(mutex_);
-  while (!unlocked_.wait_for(lock, kPollInterval, [&] { return !locked_; })) {
-    lock.unlock();
+  const auto is_free = [&]() REQUIRES(mutex_) { return !locked_; };
+  MutexLock lock(mutex_);
+  while (!unlocked_.wait_for(lock, kPollInterval, is_free)) {
+    lock.Unlock();
     RETURN_IF_ERROR(wait.Check("waiting for other work on the graph"));
-    lock.lock();
+    lock.Lock();
   }
   locked_ = true;
   Task::CountLocks(1);
-  return Guard(this);
+  return absl::OkStatus();
 }
 
-TaskMutex::Guard TaskMutex::TryLock() {
-  const std::lock_guard lock(mutex_);
-  if (std::exchange(locked_, true)) return nullptr;
+bool TaskMutex::TryLock() {
+  const MutexLock lock(mutex_);
+  if (std::exchange(locked_, true)) return false;
   Task::CountLocks(1);
-  return Guard(this);
+  return true;
+}
+
+void TaskMutex::Unlock() {
+  Task::CountLocks(-1);
+  const MutexLock lock(mutex_);
+  ASSERT(locked_);
+  locked_ = false;
+  unlocked_.notify_one();
 }
 
 }  // namespace himag

@@ -96,7 +96,8 @@ Response HttpPort::Readiness() const {
 }
 
 Response HttpPort::Scrape(const Request& request) const {
-  const auto grant = backend_.gate().Admit(request.Header("Authorization"));
+  const auto grant =
+      backend_.authenticator().Admit(request.Header("Authorization"));
   if (!grant.ok()) {
     Response refusal = Response::Text(401, MessageOf(grant.status()));
     refusal.headers.emplace_back("WWW-Authenticate", "Bearer");

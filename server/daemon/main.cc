@@ -30,37 +30,39 @@ namespace hooks = grpc::experimental;
 // reflection, which do not pass ApiService. Health alone is open.
 class PluginGuard : public hooks::ServerInterceptorFactoryInterface {
  public:
-  explicit PluginGuard(const Gate& gate) : gate_(gate) {}
+  explicit PluginGuard(const Authenticator& authenticator)
+      : authenticator_(authenticator) {}
 
   hooks::Interceptor* CreateServerInterceptor(
       hooks::ServerRpcInfo* rpc) override {
     const std::string_view method = rpc->method();
     const bool guarded =
         method.starts_with("/grpc.") && !method.starts_with("/grpc.health.v1.");
-    return guarded ? new Check(gate_, *rpc->server_context()) : nullptr;
+    return guarded ? new Check(authenticator_, *rpc->server_context())
+                   : nullptr;
   }
 
  private:
   class Check : public hooks::Interceptor {
    public:
-    Check(const Gate& gate, grpc::ServerContextBase& context)
-        : gate_(gate), context_(context) {}
+    Check(const Authenticator& authenticator, grpc::ServerContextBase& context)
+        : authenticator_(authenticator), context_(context) {}
 
     void Intercept(hooks::InterceptorBatchMethods* batch) override {
       if (batch->QueryInterceptionHookPoint(
               hooks::InterceptionHookPoints::POST_RECV_INITIAL_METADATA)) {
-        const auto grant = gate_.Admit(AuthorizationOf(context_));
+        const auto grant = authenticator_.Admit(AuthorizationOf(context_));
         if (!grant.ok()) Abort(context_, grant.status());
       }
       batch->Proceed();
     }
 
    private:
-    const Gate& gate_;
+    const Authenticator& authenticator_;
     grpc::ServerContextBase& context_;
   };
 
-  const Gate& gate_;
+  const Authenticator& authenticator_;
 };
 
 void LogLibraries() {
@@ -107,9 +109,9 @@ void Configure(const Backend& backend, grpc::ServerBuilder& builder) {
   quota.SetMaxThreads(static_cast<int>(
       std::min<size_t>(backend.limits().max_streams + kUnaryThreads, INT_MAX)));
   builder.SetResourceQuota(quota);
-  if (backend.gate().open_to_all()) return;
+  if (backend.authenticator().open_to_all()) return;
   std::vector<std::unique_ptr<hooks::ServerInterceptorFactoryInterface>> guards;
-  guards.push_back(std::make_unique<PluginGuard>(backend.gate()));
+  guards.push_back(std::make_unique<PluginGuard>(backend.authenticator()));
   builder.experimental().SetInterceptorCreators(std::move(guards));
 }
 

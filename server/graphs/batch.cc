@@ -5,43 +5,45 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
 namespace {
 
-using DataChange = absl::FunctionRef<absl::Status(Draft&)>;
+using DataChange = absl::FunctionRef<absl::Status(BatchTarget&)>;
 
 // Applies `change`, and makes a new version of the graph if that changed it.
-absl::Status ApplyChange(DataChange change, Draft& draft) {
-  storage::GraphRecord& graph = draft.state.record;
-  draft.counts.set_previous_version(graph.version());
-  draft.counts.set_previous_node_count(graph.node_count());
-  RETURN_IF_ERROR(change(draft));
+absl::Status ApplyChange(DataChange change, BatchTarget& target) {
+  storage::GraphRecord& graph = target.state.record;
+  target.counts.set_previous_version(graph.version());
+  target.counts.set_previous_node_count(graph.node_count());
+  RETURN_IF_ERROR(change(target));
   const storage::LogSizes sizes =
-      storage::SizesOf(draft.data.nodes, draft.data.edges);
-  if (draft.counts.has_rollback() ||
+      storage::SizesOf(target.data.nodes, target.data.edges);
+  if (target.counts.has_rollback() ||
       sizes.SerializeAsString() != graph.logs().SerializeAsString()) {
     *graph.mutable_logs() = sizes;
-    graph.set_node_count(draft.data.nodes.size());
-    draft.state.RaiseVersion();
+    graph.set_node_count(target.data.nodes.size());
+    target.state.RaiseVersion();
   }
-  draft.counts.set_graph_version(graph.version());
+  target.counts.set_graph_version(graph.version());
   return absl::OkStatus();
 }
 
-// Applies `change` to the data of `edit`, and stores what it appended.
-absl::StatusOr<storage::BatchRecord> ChangeData(Edit& edit, DataChange change) {
-  const storage::LogSizes stored = edit.state.record.logs();
-  ASSIGN_OR_RETURN(GraphData * data, edit.MutableData());
-  Draft draft{edit.store(), edit.state, *data};
-  RETURN_IF_ERROR(ApplyChange(change, draft));
-  if (!edit.dry_run) {
-    edit.store().AppendRevisions(data->nodes, stored.revisions(), draft.texts,
-                                 edit.transaction);
-    edit.store().AppendEdges(data->edges, stored, edit.transaction);
+// Applies `change` to the data of `transaction`, and stores what it appended.
+absl::StatusOr<storage::BatchRecord> ChangeData(GraphTransaction& transaction,
+                                                DataChange change) {
+  const storage::LogSizes stored = transaction.state.record.logs();
+  ASSIGN_OR_RETURN(GraphData * data, transaction.MutableData());
+  BatchTarget target{transaction.store(), transaction.state, *data};
+  RETURN_IF_ERROR(ApplyChange(change, target));
+  if (!transaction.dry_run) {
+    transaction.store().AppendRevisions(data->nodes, stored.revisions(),
+                                        target.texts, transaction.writes);
+    transaction.store().AppendEdges(data->edges, stored, transaction.writes);
   }
-  return draft.counts;
+  return target.counts;
 }
 
 }  // namespace
@@ -76,9 +78,10 @@ absl::Status CheckId(std::string_view id, const Limits& limits) {
   return CheckLength("the id", id, limits);
 }
 
-void Draft::Remove(std::span<const uint32_t> nodes) {
+void BatchTarget::Remove(std::span<const uint32_t> nodes) {
   if (nodes.empty()) return;
   for (const uint32_t node : nodes) {
+    ASSERT(data.nodes.Has(node));
     data.nodes.Append(Revision::Empty(node, Revision::Kind::kRemoved));
   }
   data.edges.ForEach([&](const Edge& edge, uint64_t index) {
@@ -87,7 +90,7 @@ void Draft::Remove(std::span<const uint32_t> nodes) {
   });
 }
 
-int64_t Draft::Expire(const NodeLog& incoming) {
+int64_t BatchTarget::Expire(const NodeLog& incoming) {
   const int64_t retention = state.record.retention();
   if (retention == 0) return kNoTime;
   const auto stays = [&](uint32_t node) {
@@ -118,11 +121,12 @@ absl::StatusOr<BatchResult> Commit(const Batch& batch,
   const uint64_t fingerprint =
       request_id.empty() ? 0 : batch.ContentFingerprint();
   BatchResult result;
-  RETURN_IF_ERROR(graph.Update([&](Edit& edit) {
-    edit.dry_run = dry_run;
+  RETURN_IF_ERROR(graph.Update([&](GraphTransaction& transaction) {
+    transaction.dry_run = dry_run;
     // No batch is stored under the empty id.
-    ASSIGN_OR_RETURN(const auto earlier, edit.store().FindBatch(request_id));
-    if (earlier && !edit.state.IsUndone(earlier->graph_version())) {
+    ASSIGN_OR_RETURN(const auto earlier,
+                     transaction.store().FindBatch(request_id));
+    if (earlier && !transaction.state.IsUndone(earlier->graph_version())) {
       result = {*earlier, true};
       if (earlier->fingerprint() == fingerprint) return absl::OkStatus();
       return AlreadyExists(
@@ -130,12 +134,14 @@ absl::StatusOr<BatchResult> Commit(const Batch& batch,
           "one",
           Quoted(request_id));
     }
-    ASSIGN_OR_RETURN(result.counts, ChangeData(edit, [&](Draft& draft) {
-                       return batch.Apply(draft);
+    ASSIGN_OR_RETURN(result.counts,
+                     ChangeData(transaction, [&](BatchTarget& target) {
+                       return batch.Apply(target);
                      }));
     result.counts.set_fingerprint(fingerprint);
     if (!request_id.empty())
-      edit.store().PutBatch(request_id, result.counts, edit.transaction);
+      transaction.store().PutBatch(request_id, result.counts,
+                                   transaction.writes);
     return absl::OkStatus();
   }));
   return result;
@@ -146,15 +152,16 @@ absl::StatusOr<BatchResult> DryRunOnNewGraph(const Batch& batch,
   const storage::GraphStore nothing(database, 0);  // Graphs count from 1.
   GraphState state;
   GraphData data;
-  Draft draft{nothing, state, data};
-  RETURN_IF_ERROR(
-      ApplyChange([&](Draft& empty) { return batch.Apply(empty); }, draft));
-  return BatchResult{draft.counts};
+  BatchTarget target{nothing, state, data};
+  RETURN_IF_ERROR(ApplyChange(
+      [&](BatchTarget& empty) { return batch.Apply(empty); }, target));
+  return BatchResult{target.counts};
 }
 
-absl::StatusOr<storage::BatchRecord> ApplyRetention(Edit& edit) {
-  return ChangeData(edit, [](Draft& draft) {
-    draft.Expire();
+absl::StatusOr<storage::BatchRecord> ApplyRetention(
+    GraphTransaction& transaction) {
+  return ChangeData(transaction, [](BatchTarget& target) {
+    target.Expire();
     return absl::OkStatus();
   });
 }
@@ -167,30 +174,30 @@ uint64_t NodeRemoval::ContentFingerprint() const {
   return Fingerprint({ids, authors});
 }
 
-absl::Status NodeRemoval::Apply(Draft& draft) const {
-  const NodeLog& nodes = draft.data.nodes;
-  std::vector<uint32_t> doomed;
-  doomed.reserve(ids_.size());
-  for (const std::string& id : ids_) doomed.push_back(nodes.Find(id));
+absl::Status NodeRemoval::Apply(BatchTarget& target) const {
+  const NodeLog& nodes = target.data.nodes;
+  std::vector<uint32_t> leaving;
+  leaving.reserve(ids_.size());
+  for (const std::string& id : ids_) leaving.push_back(nodes.Find(id));
   const auto drop_repeats = [&] {
-    std::ranges::sort(doomed);
-    doomed.erase(std::unique(doomed.begin(), doomed.end()), doomed.end());
+    std::ranges::sort(leaving);
+    leaving.erase(std::unique(leaving.begin(), leaving.end()), leaving.end());
   };
-  std::erase(doomed, kNone);
+  std::erase(leaving, kNone);
   drop_repeats();
-  draft.counts.set_unchanged(ids_.size() - doomed.size());
+  target.counts.set_unchanged(ids_.size() - leaving.size());
   absl::flat_hash_set<uint32_t> authors;
   for (const std::string& author : authors_)
     authors.insert(nodes.authors().Find(author));
   authors.erase(kNone);
   if (!authors.empty()) {
     nodes.ForEach([&](uint32_t node) {
-      if (authors.contains(nodes.Of(node).author)) doomed.push_back(node);
+      if (authors.contains(nodes.Of(node).author)) leaving.push_back(node);
     });
   }
   drop_repeats();
-  draft.Remove(doomed);
-  draft.counts.set_removed(doomed.size());
+  target.Remove(leaving);
+  target.counts.set_removed(leaving.size());
   return absl::OkStatus();
 }
 

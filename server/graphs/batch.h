@@ -20,17 +20,17 @@ namespace himag {
 // A hash that is the same in every process, so it can be stored. Never 0.
 uint64_t Fingerprint(std::string_view bytes);
 uint64_t Fingerprint(std::initializer_list<uint64_t> numbers);
-// That of each string of `strings`.
+// The fingerprint of each string of `strings`.
 std::vector<uint64_t> Fingerprints(const Dictionary& strings);
 
 // Checks the length of an id, an author, a tag or a request id.
 absl::Status CheckLength(std::string_view what, std::string_view text,
                          const Limits& limits);
-// The same, and it must not be empty.
+// Checks that `id` is neither too long nor empty.
 absl::Status CheckId(std::string_view id, const Limits& limits);
 
 // What a batch works on.
-struct Draft {
+struct BatchTarget {
   const storage::GraphStore& store;  // As it was before the batch.
   GraphState& state;
   GraphData& data;
@@ -56,7 +56,7 @@ class Batch {
 
   // Depends only on the content: not on its order, nor on how it was cut up.
   virtual uint64_t ContentFingerprint() const = 0;
-  virtual absl::Status Apply(Draft& draft) const = 0;
+  virtual absl::Status Apply(BatchTarget& target) const = 0;
 };
 
 struct BatchResult {
@@ -74,8 +74,9 @@ absl::StatusOr<BatchResult> Commit(const Batch& batch,
 absl::StatusOr<BatchResult> DryRunOnNewGraph(const Batch& batch,
                                              storage::Database& database);
 
-// Adds to `edit` the removals that a new retention window calls for.
-absl::StatusOr<storage::BatchRecord> ApplyRetention(Edit& edit);
+// Adds to `transaction` the removals that a new retention window calls for.
+absl::StatusOr<storage::BatchRecord> ApplyRetention(
+    GraphTransaction& transaction);
 
 // Removes nodes by id, and posts by author.
 class NodeRemoval final : public Batch {
@@ -84,7 +85,7 @@ class NodeRemoval final : public Batch {
       : ids_(std::move(ids)), authors_(std::move(authors)) {}
 
   uint64_t ContentFingerprint() const override;
-  absl::Status Apply(Draft& draft) const override;
+  absl::Status Apply(BatchTarget& target) const override;
 
  private:
   std::vector<std::string> ids_;

@@ -1,5 +1,6 @@
 #include "server/graphs/catalog.h"
 
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -11,14 +12,16 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(
   for (const storage::GraphRecord& record : records) {
     auto graph = HostedGraph::Open(database, memory, record);
     RETURN_IF_ERROR(Annotate(graph.status(), "graph " + Quoted(record.id())));
+    const MutexLock lock(catalog->mutex_);
     catalog->graphs_.emplace(record.id(), *std::move(graph));
   }
   return catalog;
 }
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
-    storage::GraphRecord record, const SimilaritySettings& similarity) {
-  ASSIGN_OR_RETURN(const TaskMutex::Guard creating, create_mutex_.Lock());
+    storage::GraphRecord record, const SimilaritySettings& similarity,
+    storage::ClusteringRecord clustering) {
+  LOCK_OR_RETURN(create_mutex_);
   if (Find(record.id()).ok())
     return AlreadyExists("graph {} exists already", Quoted(record.id()));
 
@@ -33,10 +36,10 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
 
   const Method& method = *Methods().front();
   ASSIGN_OR_RETURN(const Parameters defaults, CompleteParameters(method, {}));
-  storage::ClusteringRecord clustering;
   clustering.set_id(std::string(kDefaultClustering));
   clustering.set_number(record.last_clustering_number());
-  *clustering.mutable_recipe() = MakeRecipe(method.name(), defaults);
+  if (!clustering.has_settings())
+    *clustering.mutable_settings() = MakeSettings(method.name(), defaults);
   clustering.set_snapshot_limit(kDefaultSnapshotLimit);
 
   const storage::GraphStore store(database_, number);
@@ -53,14 +56,15 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
       std::make_shared<HostedGraph>(database_, memory_, std::move(state));
   decltype(graphs_) entry = {{graph->id(), graph}};
   RETURN_IF_ERROR(database_.Write(transaction));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   graphs_.merge(entry);
+  ASSERT(entry.empty());  // create_mutex_ has kept the id free.
   return graph;
 }
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Find(
     std::string_view id) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = graphs_.find(id);
   if (found == graphs_.end())
     return NotFound("there is no graph {}", Quoted(id));
@@ -68,7 +72,7 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Find(
 }
 
 std::vector<std::shared_ptr<HostedGraph>> Catalog::List() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<std::shared_ptr<HostedGraph>> graphs;
   graphs.reserve(graphs_.size());
   for (const auto& [id, graph] : graphs_) graphs.push_back(graph);
@@ -77,7 +81,7 @@ std::vector<std::shared_ptr<HostedGraph>> Catalog::List() const {
 
 absl::Status Catalog::Delete(HostedGraph& graph) {
   RETURN_IF_ERROR(graph.Delete());
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   graphs_.erase(graph.id());
   return absl::OkStatus();
 }

@@ -5,13 +5,13 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/graphs/hosted_graph.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -24,9 +24,10 @@ class Catalog {
       storage::Database& database, MemoryBudget& memory);
 
   // `record` has the graph's id, kind and settings. It gets a default
-  // clustering.
+  // clustering, with the settings of `clustering` if that has any.
   absl::StatusOr<std::shared_ptr<HostedGraph>> Create(
-      storage::GraphRecord record, const SimilaritySettings& similarity);
+      storage::GraphRecord record, const SimilaritySettings& similarity,
+      storage::ClusteringRecord clustering = {});
   absl::StatusOr<std::shared_ptr<HostedGraph>> Find(std::string_view id) const;
   std::vector<std::shared_ptr<HostedGraph>> List() const;  // By id.
   absl::Status Delete(HostedGraph& graph);
@@ -38,8 +39,9 @@ class Catalog {
   storage::Database& database_;
   MemoryBudget& memory_;
   TaskMutex create_mutex_;  // Held while a graph is created.
-  mutable std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<HostedGraph>, std::less<>> graphs_;
+  mutable Mutex mutex_;
+  std::map<std::string, std::shared_ptr<HostedGraph>, std::less<>> graphs_
+      GUARDED_BY(mutex_);
 };
 
 }  // namespace himag

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "himag/v1/graphs.pb.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -111,10 +112,10 @@ absl::Status EdgeBatch::SettleKind(storage::GraphRecord& graph) const {
       graph.weighted() ? "with" : "without", *weighted_ ? "them" : "none");
 }
 
-absl::Status EdgeBatch::Apply(Draft& draft) const {
-  RETURN_IF_ERROR(SettleKind(draft.state.record));
-  NodeLog& nodes = draft.data.nodes;
-  EdgeLog& log = draft.data.edges;
+absl::Status EdgeBatch::Apply(BatchTarget& target) const {
+  RETURN_IF_ERROR(SettleKind(target.state.record));
+  NodeLog& nodes = target.data.nodes;
+  EdgeLog& log = target.data.edges;
   const bool adding = action_ == Action::kAdd;
   std::vector<uint32_t> node_of(ids_.size());
   std::vector<uint32_t> number_of(nodes.node_limit() + ids_.size(), kNone);
@@ -142,7 +143,7 @@ absl::Status EdgeBatch::Apply(Draft& draft) const {
   });
   const uint64_t retired = log.retired.size() - retired_before;
 
-  storage::BatchRecord& counts = draft.counts;
+  storage::BatchRecord& counts = target.counts;
   if (adding) {
     const uint64_t added_before = log.added.size();
     log.added.Reserve(edges_.size());
@@ -156,6 +157,7 @@ absl::Status EdgeBatch::Apply(Draft& draft) const {
   } else {
     counts.set_removed(retired);
   }
+  ASSERT(self_loops_ + counts.added() + retired <= received_);
   counts.set_self_loops(self_loops_);
   counts.set_unchanged(received_ - self_loops_ - counts.added() - retired);
   return adding

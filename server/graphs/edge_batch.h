@@ -29,7 +29,7 @@ class EdgeBatch final : public Batch {
   absl::Status Add(const v1::EdgeBlock& block);
 
   uint64_t ContentFingerprint() const override;
-  absl::Status Apply(Draft& draft) const override;
+  absl::Status Apply(BatchTarget& target) const override;
 
  private:
   absl::Status CheckShape(const v1::EdgeBlock& block);
@@ -40,8 +40,8 @@ class EdgeBatch final : public Batch {
   const Limits& limits_;
   Dictionary ids_;
   EdgeList edges_;  // Distinct, between numbers in ids_, with a < b.
-  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, size_t>
-      places_;  // In edges_.
+  // The index in edges_ of each pair of ends.
+  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, size_t> places_;
   std::optional<bool> weighted_;
   uint64_t received_ = 0;
   uint64_t self_loops_ = 0;

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "absl/container/flat_hash_set.h"
-#include "engine/similarity/estimate.h"
+#include "engine/tags/estimate.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -15,8 +15,9 @@ namespace {
 // Drops the labels that `is_erased(node, class name)` picks, and the classes
 // that are left without a node. The ends of links have no class name.
 absl::Status EraseLabels(
-    absl::FunctionRef<bool(uint32_t, std::string_view)> is_erased, Edit& edit) {
-  const storage::LabelStore store(edit.store());
+    absl::FunctionRef<bool(uint32_t, std::string_view)> is_erased,
+    GraphTransaction& transaction) {
+  const storage::LabelStore store(transaction.store());
   ASSIGN_OR_RETURN(const std::vector<std::string> ids, store.ListIds());
   for (const std::string& id : ids) {
     ASSIGN_OR_RETURN(LabelSet labels, store.Get(id));
@@ -30,7 +31,7 @@ absl::Status EraseLabels(
     });
     if (erased == 0) continue;
     labels.DropEmptyClasses();
-    store.Put(id, labels, edit.transaction);
+    store.Put(id, labels, transaction.writes);
   }
   return absl::OkStatus();
 }
@@ -49,25 +50,27 @@ std::vector<bool> NodesKept(const NodeLog& nodes, uint32_t horizon) {
 
 // Erases what the revisions before `horizon` replaced or removed. A node that
 // loses its id loses its labels: if the id comes again, it is a new node.
-absl::Status EraseSuperseded(uint32_t horizon, Edit& edit) {
-  const uint32_t done = edit.state.record.erased_through();
+absl::Status EraseSuperseded(uint32_t horizon, GraphTransaction& transaction) {
+  const uint32_t done = transaction.state.record.erased_through();
   if (horizon <= done) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const GraphData* data, edit.OldData());
-  edit.state.record.set_erased_through(horizon);
+  ASSIGN_OR_RETURN(const GraphData* data, transaction.OldData());
+  transaction.state.record.set_erased_through(horizon);
   const std::vector<uint32_t> superseded =
       data->nodes.SupersededBy(done, horizon);
   if (superseded.empty()) return absl::OkStatus();
-  RETURN_IF_ERROR(
-      edit.store().EraseRevisions(superseded, edit.transaction).status());
+  RETURN_IF_ERROR(transaction.store()
+                      .EraseRevisions(superseded, transaction.writes)
+                      .status());
   const std::vector<bool> kept = NodesKept(data->nodes, horizon);
   return EraseLabels(
-      [&](uint32_t node, std::string_view) { return !kept[node]; }, edit);
+      [&](uint32_t node, std::string_view) { return !kept[node]; },
+      transaction);
 }
 
 // Drops the labels of absent nodes, and those that name the author of an
 // `erased` revision whose post has since lost that author.
 absl::Status PurgeLabels(const NodeLog& nodes, std::span<const uint32_t> erased,
-                         Edit& edit) {
+                         GraphTransaction& transaction) {
   absl::flat_hash_set<NodePair> former_authors;
   for (const uint32_t index : erased) {
     const Revision& old = nodes.revision(index);
@@ -81,7 +84,7 @@ absl::Status PurgeLabels(const NodeLog& nodes, std::span<const uint32_t> erased,
         return !nodes.Has(node) ||
                former_authors.contains({node, nodes.authors().Find(name)});
       },
-      edit);
+      transaction);
 }
 
 // The versions of the similarity settings that something still refers to.
@@ -100,25 +103,27 @@ std::set<uint64_t> SimilaritiesInUse(const GraphState& state) {
 // changes no similarity between the posts that are left. What the user has put
 // in the present settings stays.
 absl::Status PurgeSimilarities(
-    absl::FunctionRef<bool(std::string_view)> is_unused, Edit& edit) {
-  const storage::GraphStore& store = edit.store();
-  const std::set<uint64_t> in_use = SimilaritiesInUse(edit.state);
+    absl::FunctionRef<bool(std::string_view)> is_unused,
+    GraphTransaction& transaction) {
+  const storage::GraphStore& store = transaction.store();
+  const std::set<uint64_t> in_use = SimilaritiesInUse(transaction.state);
   ASSIGN_OR_RETURN(const auto versions, store.ListSimilarityVersions());
   for (const uint64_t version : versions) {
     if (!in_use.contains(version)) {
-      store.DeleteSimilarity(version, edit.transaction);
+      store.DeleteSimilarity(version, transaction.writes);
       continue;
     }
     ASSIGN_OR_RETURN(SimilaritySettings settings, store.GetSimilarity(version));
-    const bool present = version == edit.state.record.similarity_version();
+    const bool present =
+        version == transaction.state.record.similarity_version();
     if (!present) std::erase_if(settings.ignored_tags, is_unused);
     if (!present || settings.tag_weighting != TagWeighting::kGiven) {
       std::erase_if(settings.tag_weights,
                     [&](const auto& entry) { return is_unused(entry.first); });
     }
-    store.PutSimilarity(version, settings, edit.transaction);
+    store.PutSimilarity(version, settings, transaction.writes);
     if (present) {
-      edit.state.similarity =
+      transaction.state.similarity =
           std::make_shared<SimilaritySettings>(std::move(settings));
     }
   }
@@ -126,13 +131,13 @@ absl::Status PurgeSimilarities(
 }
 
 // The error of a job that had too many edges names the tags behind them.
-absl::Status PurgeJobErrors(Edit& edit) {
-  ASSIGN_OR_RETURN(auto jobs, edit.store().ListJobs());
+absl::Status PurgeJobErrors(GraphTransaction& transaction) {
+  ASSIGN_OR_RETURN(auto jobs, transaction.store().ListJobs());
   for (storage::JobRecord& job : jobs) {
     const std::string_view plain = WithoutAdvice(job.error_message());
     if (plain.size() == job.error_message().size()) continue;
     job.set_error_message(std::string(plain));
-    edit.store().PutJob(job, edit.transaction);
+    transaction.store().PutJob(job, transaction.writes);
   }
   return absl::OkStatus();
 }
@@ -142,37 +147,38 @@ absl::Status PurgeJobErrors(Edit& edit) {
 absl::Status PruneSnapshots(
     ClusteringState& clustering,
     absl::FunctionRef<bool(const storage::SnapshotRecord&)> doomed,
-    Edit& edit) {
-  const storage::ResultStore results(edit.store(), clustering.record.number());
+    GraphTransaction& transaction) {
+  const storage::ResultStore results(transaction.store(),
+                                     clustering.record.number());
   for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
     if (doomed(snapshot))
-      results.DeleteSnapshot(snapshot.number(), edit.transaction);
+      results.DeleteSnapshot(snapshot.number(), transaction.writes);
   }
   const bool pruned = std::erase_if(clustering.snapshots, doomed) > 0;
 
-  const storage::SnapshotRecord* oldest = edit.state.OldestSnapshot();
+  const storage::SnapshotRecord* oldest = transaction.state.OldestSnapshot();
   if (oldest == nullptr) return absl::OkStatus();
   if (pruned) {
-    RETURN_IF_ERROR(edit.store().DeleteVersionsBefore(oldest->graph_version(),
-                                                      edit.transaction));
+    RETURN_IF_ERROR(transaction.store().DeleteVersionsBefore(
+        oldest->graph_version(), transaction.writes));
   }
-  return EraseSuperseded(oldest->logs().revisions(), edit);
+  return EraseSuperseded(oldest->logs().revisions(), transaction);
 }
 
-absl::StatusOr<PurgeResult> EraseAllSuperseded(Edit& edit) {
-  ASSIGN_OR_RETURN(const GraphData* data, edit.OldData());
+absl::StatusOr<PurgeResult> EraseAllSuperseded(GraphTransaction& transaction) {
+  ASSIGN_OR_RETURN(const GraphData* data, transaction.OldData());
   const NodeLog& nodes = data->nodes;
-  storage::GraphRecord& graph = edit.state.record;
+  storage::GraphRecord& graph = transaction.state.record;
   const std::vector<uint32_t> erased =
       nodes.SupersededBy(graph.erased_through(), nodes.revision_count());
   graph.set_erased_through(nodes.revision_count());
   graph.set_purged_edges(graph.logs().retired_edges());
 
   PurgeResult result;
-  ASSIGN_OR_RETURN(result.erased,
-                   edit.store().EraseRevisions(erased, edit.transaction));
-  RETURN_IF_ERROR(PurgeLabels(nodes, erased, edit));
-  RETURN_IF_ERROR(PurgeJobErrors(edit));
+  ASSIGN_OR_RETURN(result.erased, transaction.store().EraseRevisions(
+                                      erased, transaction.writes));
+  RETURN_IF_ERROR(PurgeLabels(nodes, erased, transaction));
+  RETURN_IF_ERROR(PurgeJobErrors(transaction));
 
   std::vector<bool> used(nodes.tags().size());
   nodes.ForEach([&](uint32_t node) {
@@ -182,9 +188,9 @@ absl::StatusOr<PurgeResult> EraseAllSuperseded(Edit& edit) {
     const uint32_t tag = nodes.tags().Find(name);
     return tag == kNone || !used[tag];
   };
-  RETURN_IF_ERROR(PurgeSimilarities(is_unused, edit));
+  RETURN_IF_ERROR(PurgeSimilarities(is_unused, transaction));
 
-  const SimilaritySettings& settings = *edit.state.similarity;
+  const SimilaritySettings& settings = *transaction.state.similarity;
   std::set<std::string_view> left;
   for (const uint32_t index : erased) {
     for (const uint32_t tag : nodes.revision_tags(index)) {

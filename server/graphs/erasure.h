@@ -14,11 +14,12 @@
 
 namespace himag {
 
-// Adds to `edit` the deletion of the snapshots of a clustering that `doomed`
-// picks, and the erasure of the posts that no snapshot shows any more.
+// Adds to `transaction` the deletion of the snapshots of a clustering that
+// `doomed` picks, and the erasure of the posts that no snapshot shows any more.
 absl::Status PruneSnapshots(
     ClusteringState& clustering,
-    absl::FunctionRef<bool(const storage::SnapshotRecord&)> doomed, Edit& edit);
+    absl::FunctionRef<bool(const storage::SnapshotRecord&)> doomed,
+    GraphTransaction& transaction);
 
 struct PurgeResult {
   uint64_t erased = 0;  // Revisions.
@@ -27,9 +28,9 @@ struct PurgeResult {
   std::vector<std::string> tags_left_in_settings;
 };
 
-// Adds to `edit` the erasure of every removed or replaced post, and of all that
-// was derived from their text. It is for HostedGraph::Purge().
-absl::StatusOr<PurgeResult> EraseAllSuperseded(Edit& edit);
+// Adds to `transaction` the erasure of every removed or replaced post, and of
+// all that was derived from their text. It is for HostedGraph::Purge().
+absl::StatusOr<PurgeResult> EraseAllSuperseded(GraphTransaction& transaction);
 
 }  // namespace himag
 

@@ -23,16 +23,9 @@ uint64_t BytesOf(const GraphData& data) {
          EdgeLogBytes(data.edges.added.size(), data.edges.retired.size());
 }
 
-uint64_t BytesOf(const Workspace& workspace) {
-  constexpr uint64_t kBytesPerGroup = 96;
-  constexpr uint64_t kBytesPerTag = 24;  // In a group, and in the index.
-  uint64_t bytes = 0;
-  if (workspace.linker) {
-    const TwinGroups& groups = workspace.linker->groups();
-    bytes += groups.size() * kBytesPerGroup +
-             groups.sets().total_size() * kBytesPerTag;
-  }
-  for (const auto& [clustering, edges] : workspace.essential_edges)
+uint64_t BytesOf(const RefreshCache& cache) {
+  uint64_t bytes = cache.links != nullptr ? cache.links->bytes() : 0;
+  for (const auto& [clustering, edges] : cache.method_edges)
     bytes += edges.size() * sizeof(Edge);
   return bytes;
 }

@@ -11,7 +11,7 @@
 namespace himag {
 
 uint64_t BytesOf(const GraphData& data);
-uint64_t BytesOf(const Workspace& workspace);
+uint64_t BytesOf(const RefreshCache& cache);
 
 // A guess for data that has not been loaded.
 uint64_t DataBytes(const storage::LogSizes& logs);
@@ -21,7 +21,7 @@ uint64_t BatchBytes(uint64_t posts, uint64_t edges);
 uint64_t ViewBytes(const storage::SnapshotRecord& snapshot);
 // Of the groups of twins of a graph whose data takes `data_bytes`.
 uint64_t GroupBytes(uint64_t data_bytes);
-// The same with their index, while it is built.
+// Of the groups of twins and their index, while the index is built.
 uint64_t LinkerBytes(uint64_t data_bytes);
 // What a refresh or a score holds for the nodes, whatever their edges: their
 // order, the hierarchy and the scratch of the algorithms.

@@ -6,14 +6,13 @@
 #include "server/base/memory_budget.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
-#include "server/graphs/link_edges.h"
+#include "server/graphs/stored_links.h"
 #include "storage/result_store.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
 namespace {
-
-using Guard = TaskMutex::Guard;
 
 constexpr size_t kViewsKept = 6;
 // Arrays that grow while they are loaded exist twice for a moment.
@@ -37,21 +36,26 @@ bool ReplacesEdges(const storage::LinkState& before,
 
 }  // namespace
 
-Edit::Edit(HostedGraph& graph) : state(*graph.state()), graph_(graph) {}
+GraphTransaction::GraphTransaction(HostedGraph& graph)
+    : state(*graph.state()), graph_(graph) {}
 
-const storage::GraphStore& Edit::store() const { return graph_.store(); }
+const storage::GraphStore& GraphTransaction::store() const {
+  return graph_.store();
+}
 
-absl::StatusOr<ClusteringState*> Edit::FindClustering(std::string_view id) {
+absl::StatusOr<ClusteringState*> GraphTransaction::FindClustering(
+    std::string_view id) {
   RETURN_IF_ERROR(state.FindClustering(id).status());
   return &state.clusterings.find(id)->second;
 }
 
-absl::StatusOr<const GraphData*> Edit::OldData() {
+absl::StatusOr<const GraphData*> GraphTransaction::OldData() {
+  graph_.write_mutex_.AssertHeld();
   ASSIGN_OR_RETURN(const PinnedGraph pinned, graph_.Load());
-  return pinned.data.get();  // It stays published while the edit lasts.
+  return pinned.data.get();  // It stays published while the transaction lasts.
 }
 
-absl::StatusOr<GraphData*> Edit::MutableData() {
+absl::StatusOr<GraphData*> GraphTransaction::MutableData() {
   if (new_data_ == nullptr) {
     ASSIGN_OR_RETURN(const GraphData* old, OldData());
     new_data_ = std::make_shared<GraphData>(*old);
@@ -94,8 +98,13 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> HostedGraph::Open(
 }
 
 std::shared_ptr<const GraphState> HostedGraph::state() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return published_.state;
+}
+
+PinnedGraph HostedGraph::published() const {
+  const MutexLock lock(mutex_);
+  return published_;
 }
 
 absl::Status HostedGraph::CheckExists() const {
@@ -104,7 +113,7 @@ absl::Status HostedGraph::CheckExists() const {
 }
 
 absl::StatusOr<PinnedGraph> HostedGraph::Pin() {
-  if (const std::lock_guard lock(mutex_); published_.data != nullptr) {
+  if (const MutexLock lock(mutex_); published_.data != nullptr) {
     last_use_ = Clock::now();
     return published_;
   }
@@ -112,25 +121,24 @@ absl::StatusOr<PinnedGraph> HostedGraph::Pin() {
   Reservation memory;
   RETURN_IF_ERROR(memory.Add("loading graph " + Quoted(id_),
                              kCopiesWhileLoading * data_bytes()));
-  ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
+  LOCK_OR_RETURN(write_mutex_);
   return Load();
 }
 
 absl::StatusOr<PinnedGraph> HostedGraph::Load() {
   RETURN_IF_ERROR(CheckExists());
-  // Only a holder of write_mutex_ changes published_.
-  std::shared_ptr<const GraphData> data = published_.data;
+  std::shared_ptr<const GraphData> data = published().data;
   Reservation memory;
   if (data == nullptr) {
     RETURN_IF_ERROR(memory.GrowTaskTo("loading graph " + Quoted(id_),
                                       kCopiesWhileLoading * data_bytes()));
-    const storage::LogSizes& sizes = published_.state->record.logs();
+    const storage::LogSizes sizes = state()->record.logs();
     auto loaded = std::make_shared<GraphData>();
     ASSIGN_OR_RETURN(loaded->nodes, store_.LoadNodes(sizes));
     ASSIGN_OR_RETURN(loaded->edges, store_.LoadEdges(sizes));
     data = std::move(loaded);
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   published_.data = std::move(data);
   last_use_ = Clock::now();
   CountMemory();
@@ -140,91 +148,92 @@ absl::StatusOr<PinnedGraph> HostedGraph::Load() {
 absl::StatusOr<PinnedLinks> HostedGraph::PinLinks() {
   ASSIGN_OR_RETURN(const PinnedGraph keep_loaded, Pin());
   // With writers held off, the store has the links of the published state.
-  ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
+  LOCK_OR_RETURN(write_mutex_);
   PinnedLinks links;
   ASSIGN_OR_RETURN(links.graph, Load());
   const GraphState& state = *links.graph.state;
   if (state.links.epoch() > 0) {
-    ASSIGN_OR_RETURN(links.settings,
+    ASSIGN_OR_RETURN(links.similarity,
                      store_.GetSimilarity(state.links.similarity_version()));
-    ASSIGN_OR_RETURN(links.records,
-                     store_.LoadLinkRecords(state.links, state.record.logs()));
   }
   std::shared_ptr<LinkEdges> edges = link_edges_.lock();
   if (edges == nullptr) edges = std::make_shared<LinkEdges>(store_);
   link_edges_ = edges;
-  links.edges = std::move(edges);
+  auto store = std::make_unique<StoredLinks>(store_, state.links);
+  RETURN_IF_ERROR(store->Pin(std::move(edges)));
+  links.store = std::move(store);
   return links;
 }
 
 void HostedGraph::DetachLinkEdges() {
   if (const std::shared_ptr<LinkEdges> edges = link_edges_.lock())
-    edges->Detach(published_.state->links.stored_edges());
+    edges->Detach(state()->links.stored_edges());
   link_edges_.reset();
 }
 
 bool HostedGraph::loaded() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return published_.data != nullptr;
 }
 
 uint64_t HostedGraph::data_bytes() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return data_bytes_;
 }
 
 HostedGraph::Clock::time_point HostedGraph::last_use() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return last_use_;
 }
 
 void HostedGraph::CountMemory() {
-  uint64_t bytes = workspace_bytes_;
+  uint64_t bytes = refresh_cache_bytes_;
   if (published_.data != nullptr) {
     data_bytes_ = BytesOf(*published_.data);
     bytes += data_bytes_;
   }
+  ASSERT(views_.size() <= kViewsKept);
   for (const auto& view : views_) bytes += ViewBytes(view->record());
   if (bytes == counted_bytes_) return;
   memory_.AddCached(static_cast<int64_t>(bytes - counted_bytes_));
   counted_bytes_ = bytes;
 }
 
-void HostedGraph::CountWorkspace() {
-  const uint64_t bytes = BytesOf(workspace_);
-  const std::lock_guard lock(mutex_);
-  workspace_bytes_ = bytes;
+void HostedGraph::CountRefreshCache() {
+  const uint64_t bytes = BytesOf(refresh_cache_);
+  const MutexLock lock(mutex_);
+  refresh_cache_bytes_ = bytes;
   CountMemory();
 }
 
-void HostedGraph::TrimWorkspace() {
+void HostedGraph::TrimRefreshCache() {
   const std::shared_ptr<const GraphState> now = state();
-  std::erase_if(workspace_.essential_edges, [&](const auto& entry) {
+  std::erase_if(refresh_cache_.method_edges, [&](const auto& entry) {
     return ClusteringNumbered(*now, entry.first) == nullptr;
   });
-  CountWorkspace();
+  CountRefreshCache();
 }
 
 bool HostedGraph::DropUnused() {
-  if (const std::lock_guard lock(mutex_);
+  if (const MutexLock lock(mutex_);
       published_.data == nullptr && counted_bytes_ == 0) {
     return false;
   }
-  const Guard working = work_mutex_.TryLock();
-  if (working != nullptr) workspace_ = {};
-  const Guard writing = write_mutex_.TryLock();
+  const TaskLock working(work_mutex_, std::try_to_lock);
+  if (working.held()) refresh_cache_ = {};
+  const TaskLock writing(write_mutex_, std::try_to_lock);
 
   // Declared before the lock, so that they are freed outside it.
   std::shared_ptr<const GraphData> data;
   Views views;
-  const std::lock_guard lock(mutex_);
-  if (working != nullptr) workspace_bytes_ = 0;
+  const MutexLock lock(mutex_);
+  if (working.held()) refresh_cache_bytes_ = 0;
   for (auto next = views_.begin(); next != views_.end();) {
     const auto view = next++;
     if (view->use_count() == 1) views.splice(views.end(), views_, view);
   }
   // A view shares the data, and so does a job, even of an earlier version.
-  if (working != nullptr && writing != nullptr && views_.empty() &&
+  if (working.held() && writing.held() && views_.empty() &&
       published_.data.use_count() == 1) {
     data.swap(published_.data);
   }
@@ -236,7 +245,7 @@ bool HostedGraph::DropUnused() {
 absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
     const ClusteringState& clustering,
     const storage::SnapshotRecord& snapshot) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   last_use_ = Clock::now();
   const auto kept = std::ranges::find_if(views_, [&](const auto& view) {
     return view->clustering_number() == clustering.record.number() &&
@@ -247,7 +256,7 @@ absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
     return *kept;
   }
   const uint64_t purges = purges_;
-  lock.unlock();
+  lock.Unlock();
 
   Reservation memory;
   RETURN_IF_ERROR(memory.Add("loading a snapshot of graph " + Quoted(id_),
@@ -267,10 +276,10 @@ absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
   }
   auto view = std::make_shared<const SnapshotView>(std::move(parts));
   Views views = {view};
-  lock.lock();
+  lock.Lock();
   // After a purge it may show what has been erased, so it is not kept.
   if (purges == purges_) ExchangeViews(views);
-  lock.unlock();
+  lock.Unlock();
   return view;
 }
 
@@ -295,86 +304,90 @@ void HostedGraph::ExchangeViews(Views& views) {
 }
 
 absl::Status HostedGraph::Update(
-    absl::FunctionRef<absl::Status(Edit&)> change) {
-  ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
+    absl::FunctionRef<absl::Status(GraphTransaction&)> change) {
+  LOCK_OR_RETURN(write_mutex_);
   return UpdateLocked(change);
 }
 
 absl::Status HostedGraph::UpdateLocked(
-    absl::FunctionRef<absl::Status(Edit&)> change) {
+    absl::FunctionRef<absl::Status(GraphTransaction&)> change) {
   RETURN_IF_ERROR(CheckExists());
-  Edit edit(*this);
-  RETURN_IF_ERROR(change(edit));
-  if (edit.dry_run) return absl::OkStatus();
-  if (const storage::GraphRecord& before = published_.state->record;
-      before.version() != edit.state.record.version()) {
-    store_.PutVersion(before, edit.transaction);
-  }
-  storage::GraphStore::PutGraph(edit.state.record, edit.transaction);
-  Reservation memory;  // For the transaction, and RocksDB's copy of it.
+  GraphTransaction transaction(*this);
+  RETURN_IF_ERROR(change(transaction));
+  if (transaction.dry_run) return absl::OkStatus();
+  const std::shared_ptr<const GraphState> before = state();
+  ASSERT(before->record.version() <= transaction.state.record.version());
+  if (before->record.version() != transaction.state.record.version())
+    store_.PutVersion(before->record, transaction.writes);
+  storage::GraphStore::PutGraph(transaction.state.record, transaction.writes);
+  Reservation memory;  // For the writes, and RocksDB's copy of them.
   RETURN_IF_ERROR(memory.GrowTaskTo("the change to graph " + Quoted(id_),
-                                    2 * edit.transaction.bytes()));
-  if (ReplacesEdges(published_.state->links, edit.state.links))
-    DetachLinkEdges();
+                                    2 * transaction.writes.bytes()));
+  if (ReplacesEdges(before->links, transaction.state.links)) DetachLinkEdges();
 
   // Nothing is allocated after the write, or the disk could get ahead of
   // memory.
-  auto state = std::make_shared<const GraphState>(std::move(edit.state));
+  const auto after =
+      std::make_shared<const GraphState>(std::move(transaction.state));
   Views views;
-  if (edit.snapshot != nullptr) views.push_back(std::move(edit.snapshot));
-  RETURN_IF_ERROR(store_.database().Write(edit.transaction));
+  if (transaction.snapshot != nullptr)
+    views.push_back(std::move(transaction.snapshot));
+  RETURN_IF_ERROR(store_.database().Write(transaction.writes));
 
-  const PinnedGraph old = published_;  // So that it is freed outside the lock.
+  const PinnedGraph old = published();  // So that it is freed outside the lock.
   {
-    const std::lock_guard lock(mutex_);
-    published_.state = std::move(state);
-    if (edit.new_data_ != nullptr) published_.data = std::move(edit.new_data_);
+    const MutexLock lock(mutex_);
+    published_.state = after;
+    if (transaction.new_data_ != nullptr)
+      published_.data = std::move(transaction.new_data_);
     ExchangeViews(views);
   }
-  if (published_.state->clusterings.size() < old.state->clusterings.size()) {
-    // Work that is under way trims the workspace when it ends.
-    if (const Guard working = work_mutex_.TryLock()) TrimWorkspace();
+  if (after->clusterings.size() < before->clusterings.size()) {
+    // Work that is under way trims the refresh cache when it ends.
+    const TaskLock working(work_mutex_, std::try_to_lock);
+    if (working.held()) TrimRefreshCache();
   }
   return absl::OkStatus();
 }
 
 absl::Status HostedGraph::Inspect(absl::FunctionRef<absl::Status()> read) {
-  ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
+  LOCK_OR_RETURN(write_mutex_);
   RETURN_IF_ERROR(CheckExists());
   return read();
 }
 
 absl::Status HostedGraph::Work(
-    absl::FunctionRef<absl::Status(Workspace&)> work) {
-  ASSIGN_OR_RETURN(const Guard working, work_mutex_.Lock());
-  absl::Cleanup forget = [&] {
-    workspace_ = {};
-    CountWorkspace();
+    absl::FunctionRef<absl::Status(RefreshCache&)> work) {
+  LOCK_OR_RETURN(work_mutex_);
+  absl::Cleanup forget = [&]() REQUIRES(work_mutex_) {
+    refresh_cache_ = {};
+    CountRefreshCache();
   };
-  RETURN_IF_ERROR(work(workspace_));
+  RETURN_IF_ERROR(work(refresh_cache_));
   std::move(forget).Cancel();
-  TrimWorkspace();
-  const std::lock_guard lock(mutex_);
+  TrimRefreshCache();
+  const MutexLock lock(mutex_);
   last_use_ = Clock::now();
   return absl::OkStatus();
 }
 
-absl::Status HostedGraph::Purge(absl::FunctionRef<absl::Status(Edit&)> erase) {
+absl::Status HostedGraph::Purge(
+    absl::FunctionRef<absl::Status(GraphTransaction&)> erase) {
   {
-    // Loaded first, so that no job waits for this while this waits for memory.
+    // Loaded first, so that no job waits for a purge that waits for memory.
     ASSIGN_OR_RETURN(const PinnedGraph keep_loaded, Pin());
-    ASSIGN_OR_RETURN(const Guard working, work_mutex_.Lock());
-    ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
+    LOCK_OR_RETURN(work_mutex_);
+    LOCK_OR_RETURN(write_mutex_);
     RETURN_IF_ERROR(UpdateLocked(erase));
     // All that is cached holds what was erased, so it goes even if it is in
     // use.
-    workspace_ = {};
+    refresh_cache_ = {};
     std::shared_ptr<const GraphData> data;
     Views views;
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     data.swap(published_.data);
     views.swap(views_);
-    workspace_bytes_ = 0;
+    refresh_cache_bytes_ = 0;
     ++purges_;
     CountMemory();
   }
@@ -382,7 +395,7 @@ absl::Status HostedGraph::Purge(absl::FunctionRef<absl::Status(Edit&)> erase) {
 }
 
 absl::Status HostedGraph::Delete() {
-  ASSIGN_OR_RETURN(const Guard writing, write_mutex_.Lock());
+  LOCK_OR_RETURN(write_mutex_);
   RETURN_IF_ERROR(CheckExists());
   storage::Transaction transaction;
   store_.DeleteGraph(state()->record, transaction);

@@ -8,17 +8,16 @@
 #include <list>
 #include <map>
 #include <memory>
-#include <mutex>
-#include <optional>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "engine/similarity/linker.h"
+#include "engine/link_store.h"
 #include "server/base/task_mutex.h"
 #include "server/graphs/snapshot_view.h"
 #include "server/graphs/state.h"
 #include "storage/graph_store.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -27,55 +26,54 @@ class LinkEdges;
 class MemoryBudget;
 
 // A change in the making. Nobody sees any of it until all of it is on disk.
-class Edit {
+class GraphTransaction {
  public:
   const storage::GraphStore& store() const;
 
-  // In `state`, for changing.
+  // The clustering in `state`, so that it can be changed.
   absl::StatusOr<ClusteringState*> FindClustering(std::string_view id);
 
-  // The data as it was before this edit.
+  // The data as it was before this transaction.
   absl::StatusOr<const GraphData*> OldData();
-  // The data, for appending to. What is appended must be added to `transaction`
+  // The data, for appending to. What is appended must be added to `writes`
   // too, and `state.record` must get the new sizes.
   absl::StatusOr<GraphData*> MutableData();
 
   GraphState state;
-  storage::Transaction transaction;
+  storage::Transaction writes;
   // A new snapshot, so that its first reader need not load it.
   std::shared_ptr<const SnapshotView> snapshot;
-  // If set, the edit is worked out and then dropped.
+  // If set, the transaction is worked out and then dropped.
   bool dry_run = false;
 
  private:
   friend class HostedGraph;
 
-  explicit Edit(HostedGraph& graph);
+  explicit GraphTransaction(HostedGraph& graph);
 
   HostedGraph& graph_;
   std::shared_ptr<GraphData> new_data_;
 };
 
 // What one refresh keeps for the next. All of it can be loaded from the store.
-struct Workspace {
+struct RefreshCache {
   IdOrder id_order;
-  std::optional<Linker> linker;
-  std::map<uint64_t, EdgeList> essential_edges;  // By clustering number.
+  std::unique_ptr<LinkCache> links;
+  // MethodState::edges, by the number of the clustering.
+  std::map<uint64_t, EdgeList> method_edges;
 };
 
-// The links between posts as of the last refresh.
+// The links as of the last refresh, readable for as long as this is held.
 struct PinnedLinks {
   PinnedGraph graph;
-  SimilaritySettings settings;
-  std::vector<LinkRecord> records;
-  std::shared_ptr<const LinkEdges>
-      edges;  // Readable for as long as it is held.
+  SimilaritySettings similarity;  // What the links were made with.
+  std::unique_ptr<const LinkStore> store;
 };
 
 // Thread-safe. Readers take the published values, and wait for a writer only if
-// the graph must be loaded first. Edits take turns, as does long work, which
-// holds up no edit. Whatever waits, for its turn or for memory, fails once the
-// thread's current Task should end.
+// the graph must be loaded first. Transactions take turns, as does long work,
+// which holds up no transaction. Whatever waits, for its turn or for memory,
+// fails once the thread's current Task should end.
 class HostedGraph {
  public:
   using Clock = std::chrono::steady_clock;
@@ -103,17 +101,19 @@ class HostedGraph {
 
   // Calls `change`, writes its transaction and publishes its values. On an
   // error nothing has changed. NOT_FOUND once the graph is deleted.
-  absl::Status Update(absl::FunctionRef<absl::Status(Edit&)> change);
+  absl::Status Update(
+      absl::FunctionRef<absl::Status(GraphTransaction&)> change);
 
-  // Calls `read` while no edit is under way, unless the graph is deleted.
+  // Calls `read` while no transaction is under way, unless the graph is
+  // deleted.
   absl::Status Inspect(absl::FunctionRef<absl::Status()> read);
 
-  // Calls `work` with the workspace, which is emptied if it fails.
-  absl::Status Work(absl::FunctionRef<absl::Status(Workspace&)> work);
+  // Calls `work` with the refresh cache, which is emptied if it fails.
+  absl::Status Work(absl::FunctionRef<absl::Status(RefreshCache&)> work);
 
   // As Update(), for an `erase` whose deletions must then be gone from memory
   // and from disk. It waits for a running job.
-  absl::Status Purge(absl::FunctionRef<absl::Status(Edit&)> erase);
+  absl::Status Purge(absl::FunctionRef<absl::Status(GraphTransaction&)> erase);
 
   // Whether its data is in memory.
   bool loaded() const;
@@ -131,48 +131,56 @@ class HostedGraph {
   TaskMutex& job_mutex() { return job_mutex_; }
 
  private:
-  friend class Edit;
+  friend class GraphTransaction;
 
   using Views = std::list<std::shared_ptr<const SnapshotView>>;
 
-  // These need work_mutex_.
-  void TrimWorkspace();  // Drops what was kept for deleted clusterings.
-  void CountWorkspace();
+  PinnedGraph published() const;
 
-  // These need write_mutex_.
-  absl::Status CheckExists() const;
-  absl::StatusOr<PinnedGraph> Load();
-  absl::Status UpdateLocked(absl::FunctionRef<absl::Status(Edit&)> change);
-  void DetachLinkEdges();  // Before the store drops them.
+  // Drops what was kept for deleted clusterings.
+  void TrimRefreshCache() REQUIRES(work_mutex_);
+  void CountRefreshCache() REQUIRES(work_mutex_);
 
-  // These need mutex_, and allocate nothing.
-  // Moves `views` to the front of views_, and leaves in it those that go.
-  void ExchangeViews(Views& views);
-  void CountMemory();  // Tells the budget what is cached now.
+  absl::Status CheckExists() const REQUIRES(write_mutex_);
+  absl::StatusOr<PinnedGraph> Load() REQUIRES(write_mutex_);
+  absl::Status UpdateLocked(
+      absl::FunctionRef<absl::Status(GraphTransaction&)> change)
+      REQUIRES(write_mutex_);
+  // Lets the readers of the link edges go on after the store has dropped them.
+  void DetachLinkEdges() REQUIRES(write_mutex_);
+
+  // Moves `views` to the front of views_, and leaves in `views` those that are
+  // no longer kept. It allocates nothing.
+  void ExchangeViews(Views& views) REQUIRES(mutex_);
+  // Tells the budget what is cached now. It allocates nothing.
+  void CountMemory() REQUIRES(mutex_);
 
   const std::string id_;
   const uint64_t number_;
   const storage::GraphStore store_;
   MemoryBudget& memory_;
 
-  // Locks are taken in this order. Each guards the members that follow it.
+  // The order of locking is job_mutex_, work_mutex_, write_mutex_, mutex_.
   TaskMutex job_mutex_;
 
   TaskMutex work_mutex_;
-  Workspace workspace_;
+  RefreshCache refresh_cache_ GUARDED_BY(work_mutex_);
 
   TaskMutex write_mutex_;
-  bool deleted_ = false;
-  std::weak_ptr<LinkEdges> link_edges_;  // Shared by those who read them.
+  bool deleted_ GUARDED_BY(write_mutex_) = false;
+  // Shared by all who are reading the link edges.
+  std::weak_ptr<LinkEdges> link_edges_ GUARDED_BY(write_mutex_);
 
-  mutable std::mutex mutex_;
-  PinnedGraph published_;  // Its data is null until it is loaded.
-  Views views_;            // Last used first.
-  uint64_t purges_ = 0;
-  Clock::time_point last_use_;
-  uint64_t data_bytes_;
-  uint64_t workspace_bytes_ = 0;
-  uint64_t counted_bytes_ = 0;  // As the budget was last told.
+  mutable Mutex mutex_;
+  // Its data is null until it is loaded. Changing it takes write_mutex_ too.
+  PinnedGraph published_ GUARDED_BY(mutex_);
+  Views views_ GUARDED_BY(mutex_);  // Last used first.
+  uint64_t purges_ GUARDED_BY(mutex_) = 0;
+  Clock::time_point last_use_ GUARDED_BY(mutex_);
+  uint64_t data_bytes_ GUARDED_BY(mutex_);
+  uint64_t refresh_cache_bytes_ GUARDED_BY(mutex_) = 0;
+  // What the budget was last told is cached.
+  uint64_t counted_bytes_ GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace himag

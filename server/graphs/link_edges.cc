@@ -29,7 +29,7 @@ absl::Status LinkEdges::ForEachBlock(uint64_t count, uint32_t group_limit,
 
 absl::StatusOr<std::string> LinkEdges::ReadBlock(uint64_t first_edge) const {
   const storage::Key key = store_.Table(GraphTable::kLinkEdges) / first_edge;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!detached_) return store_.database().Get(key);
   if (!detached_->ok()) {
     return Aborted(
@@ -58,7 +58,7 @@ absl::StatusOr<LinkEdges::Blocks> LinkEdges::ReadAll(uint64_t count) const {
 
 void LinkEdges::Detach(uint64_t count) {
   absl::StatusOr<Blocks> blocks = ReadAll(count);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   detached_ = std::move(blocks);
 }
 

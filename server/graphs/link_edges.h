@@ -5,7 +5,6 @@
 
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "engine/graph.h"
 #include "storage/graph_store.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -42,8 +42,8 @@ class LinkEdges {
   absl::StatusOr<std::string> ReadBlock(uint64_t first_edge) const;
 
   const storage::GraphStore store_;
-  mutable std::mutex mutex_;
-  std::optional<absl::StatusOr<Blocks>> detached_;  // Guarded by mutex_.
+  mutable Mutex mutex_;
+  std::optional<absl::StatusOr<Blocks>> detached_ GUARDED_BY(mutex_);
 };
 
 }  // namespace himag

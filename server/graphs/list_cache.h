@@ -6,10 +6,11 @@
 #include <cstddef>
 #include <list>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <utility>
+
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -31,8 +32,8 @@ class ListCache {
  private:
   using Entry = std::pair<std::string, std::shared_ptr<const void>>;
 
-  std::mutex mutex_;
-  std::list<Entry> entries_;  // Guarded by `mutex_`. The last used is first.
+  Mutex mutex_;
+  std::list<Entry> entries_ GUARDED_BY(mutex_);  // The last used is first.
 };
 
 }  // namespace himag

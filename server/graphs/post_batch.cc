@@ -5,6 +5,7 @@
 #include "engine/data/hashtags.h"
 #include "himag/v1/graphs.pb.h"
 #include "storage/graph_codec.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -66,11 +67,11 @@ bool LosesPart(const storage::PostText& before,
 
 // How many of the replaced posts have lost a field that they had.
 absl::StatusOr<uint64_t> CountBlanked(std::vector<Replacement> replacements,
-                                      const Draft& draft) {
-  const NodeLog& nodes = draft.data.nodes;
+                                      const BatchTarget& target) {
+  const NodeLog& nodes = target.data.nodes;
   // In this order, each block of texts is read once.
   std::ranges::sort(replacements, {}, &Replacement::old_revision);
-  storage::TextReader texts(draft.store);
+  storage::TextReader texts(target.store);
   uint64_t blanked = 0;
   for (const auto& [index, new_text] : replacements) {
     const Revision& old = nodes.revision(index);
@@ -141,6 +142,7 @@ absl::Status PostBatch::ReadTags(const v1::Post& post) {
       status = CheckLength("a tag", name, limits_);
     const uint32_t tag = posts_.tags().Intern(name);
     if (tag == last_use_.size()) last_use_.push_back(kNone);
+    ASSERT(tag < last_use_.size());
     if (last_use_[tag] != size()) tags_.push_back(tag);
     last_use_[tag] = size();
   };
@@ -166,9 +168,9 @@ uint64_t PostBatch::ContentFingerprint() const {
   return sum;
 }
 
-absl::Status PostBatch::Apply(Draft& draft) const {
+absl::Status PostBatch::Apply(BatchTarget& target) const {
   if (size() == 0) return absl::OkStatus();
-  storage::GraphRecord& graph = draft.state.record;
+  storage::GraphRecord& graph = target.state.record;
   if (graph.kind() == storage::GraphRecord::EDGES) {
     return FailedPrecondition(
         "graph {} holds edges; upload posts to a graph of their own",
@@ -178,15 +180,15 @@ absl::Status PostBatch::Apply(Draft& draft) const {
     graph.set_kind(storage::GraphRecord::POSTS);
   }
 
-  NodeLog& nodes = draft.data.nodes;
+  NodeLog& nodes = target.data.nodes;
   nodes.ids().Reserve(posts_.size());
   nodes.tags().Reserve(posts_.tags().size());
   nodes.Reserve(posts_.size(), posts_.tag_count());
   Renumbering tag_of(posts_.tags(), nodes.tags());
   Renumbering author_of(posts_.authors(), nodes.authors());
-  const int64_t window_start = draft.Expire(posts_);
+  const int64_t window_start = target.Expire(posts_);
   const int64_t future_start = Now() + kClockSkew;
-  storage::BatchRecord& counts = draft.counts;
+  storage::BatchRecord& counts = target.counts;
   counts.set_unchanged(size() - posts_.size());
   std::vector<uint32_t> backdated;
   std::vector<Replacement> replacements;
@@ -216,12 +218,12 @@ absl::Status PostBatch::Apply(Draft& draft) const {
       replacements.push_back({nodes.Current(revision.node), text});
     }
     nodes.Append(revision, tags);
-    if (!text.empty()) draft.texts.push_back(text);
+    if (!text.empty()) target.texts.push_back(text);
   });
-  draft.Remove(backdated);
+  target.Remove(backdated);
   counts.set_replaced(replacements.size());
   ASSIGN_OR_RETURN(const uint64_t blanked,
-                   CountBlanked(std::move(replacements), draft));
+                   CountBlanked(std::move(replacements), target));
   counts.set_blanked(blanked);
   return absl::OkStatus();
 }

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/coding.h"
 #include "server/graphs/batch.h"
-#include "storage/coding.h"
 
 namespace himag {
 
@@ -26,7 +26,7 @@ class PostBatch final : public Batch {
   absl::Status Add(const v1::Post& post);
 
   uint64_t ContentFingerprint() const override;
-  absl::Status Apply(Draft& draft) const override;
+  absl::Status Apply(BatchTarget& target) const override;
 
  private:
   absl::Status Pack(const v1::Post& post);
@@ -42,7 +42,7 @@ class PostBatch final : public Batch {
   // Scratch space.
   std::vector<uint32_t> tags_;
   std::vector<uint32_t> last_use_;  // For each tag, the revision.
-  storage::Encoder text_;
+  Encoder text_;
 };
 
 }  // namespace himag

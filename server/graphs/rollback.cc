@@ -4,6 +4,7 @@
 #include <map>
 
 #include "server/graphs/footprint.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -36,8 +37,9 @@ absl::Status OutOfReach(uint64_t version, const GraphState& state) {
       version);
 }
 
-absl::StatusOr<VersionRecord> FindVersion(uint64_t number, const Draft& draft) {
-  const storage::GraphRecord& graph = draft.state.record;
+absl::StatusOr<VersionRecord> FindVersion(uint64_t number,
+                                          const BatchTarget& target) {
+  const storage::GraphRecord& graph = target.state.record;
   if (number > graph.version()) {
     return NotFound("graph {} has no version {}; its newest is {}",
                     Quoted(graph.id()), number, graph.version());
@@ -45,14 +47,14 @@ absl::StatusOr<VersionRecord> FindVersion(uint64_t number, const Draft& draft) {
   if (number == graph.version()) return storage::VersionOf(graph);
   // An update of several settings skips numbers. They stand for the version
   // that it started from.
-  ASSIGN_OR_RETURN(const auto recorded, draft.store.FindVersion(number));
+  ASSIGN_OR_RETURN(const auto recorded, target.store.FindVersion(number));
   if (recorded) return *recorded;
-  for (const auto& [id, clustering] : draft.state.clusterings) {
+  for (const auto& [id, clustering] : target.state.clusterings) {
     for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
       if (snapshot.graph_version() == number) return VersionOf(snapshot);
     }
   }
-  return OutOfReach(number, draft.state);
+  return OutOfReach(number, target.state);
 }
 
 // By node, the last of the first `count` revisions that is about it. kNone if
@@ -68,16 +70,16 @@ std::vector<uint32_t> RevisionsAfter(const NodeLog& nodes, uint32_t count) {
 }
 
 // Appends a copy of each `wanted` revision that its node has left.
-absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
+absl::Status RestoreNodes(std::vector<uint32_t> wanted, BatchTarget& target,
                           Counts& counts) {
-  NodeLog& nodes = draft.data.nodes;
+  NodeLog& nodes = target.data.nodes;
   // Memory may still have a revision that the store has erased, so this goes by
   // the graph's record.
   const std::vector<uint32_t> superseded =
-      nodes.SupersededBy(0, draft.state.record.erased_through());
+      nodes.SupersededBy(0, target.state.record.erased_through());
   std::erase(wanted, kNone);
   std::ranges::sort(wanted);  // So that each block of texts is read once.
-  storage::TextReader texts(draft.store);
+  storage::TextReader texts(target.store);
   std::vector<uint32_t> tags;
   uint64_t unclaimed_bytes = 0;
   for (const uint32_t index : wanted) {
@@ -99,7 +101,7 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
     }
     if (unclaimed_bytes > kClaimBytes) {
       RETURN_IF_ERROR(
-          draft.memory.Add(kPurpose, std::exchange(unclaimed_bytes, 0)));
+          target.memory.Add(kPurpose, std::exchange(unclaimed_bytes, 0)));
     }
     unclaimed_bytes += BatchBytes(1, 0);
     nodes.Append(revision, tags);
@@ -108,31 +110,31 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, Draft& draft,
     if (text.empty()) {
       return DataLoss("the store is damaged: the text of a post is missing");
     }
-    draft.texts.push_back(draft.copied_texts.emplace_back(text));
+    target.texts.push_back(target.copied_texts.emplace_back(text));
     unclaimed_bytes += 2 * text.size();  // It goes into the transaction too.
   }
   return absl::OkStatus();
 }
 
-// Retires the edges that came after `target`, and adds those that went.
-void RestoreEdges(const storage::LogSizes& target, Draft& draft,
+// Retires the edges that came after `past`, and adds those that went.
+void RestoreEdges(const storage::LogSizes& past, BatchTarget& target,
                   Counts& counts) {
   struct Lost {
     double weight;
     bool purged;
   };
-  EdgeLog& log = draft.data.edges;
+  EdgeLog& log = target.data.edges;
   std::map<std::pair<uint32_t, uint32_t>, Lost> lost;  // By their ends.
-  for (uint64_t i = target.retired_edges(); i < log.retired.size(); ++i) {
-    if (log.retired[i] >= target.added_edges()) continue;
+  for (uint64_t i = past.retired_edges(); i < log.retired.size(); ++i) {
+    if (log.retired[i] >= past.added_edges()) continue;
     const Edge& edge = log.added[log.retired[i]];
     lost[{edge.a, edge.b}] = {edge.weight,
-                              i < draft.state.record.purged_edges()};
+                              i < target.state.record.purged_edges()};
   }
 
   EdgeList restored;
   log.ForEach([&](const Edge& edge, uint64_t index) {
-    if (index < target.added_edges()) return;
+    if (index < past.added_edges()) return;
     const auto old = lost.extract({edge.a, edge.b});
     if (old.empty()) {
       log.retired.Append(index);
@@ -145,7 +147,7 @@ void RestoreEdges(const storage::LogSizes& target, Draft& draft,
       counts.set_replaced(counts.replaced() + 1);
     }
   });
-  const NodeLog& nodes = draft.data.nodes;
+  const NodeLog& nodes = target.data.nodes;
   for (const auto& [ends, old] : lost) {
     if (old.purged || !nodes.Has(ends.first) || !nodes.Has(ends.second)) {
       counts.set_purged(counts.purged() + 1);
@@ -164,53 +166,55 @@ uint64_t Rollback::ContentFingerprint() const {
       {Fingerprint("rollback"), Fingerprint(clustering_id_), number_});
 }
 
-absl::StatusOr<VersionRecord> Rollback::FindTarget(const Draft& draft) const {
-  if (clustering_id_.empty()) return FindVersion(number_, draft);
+absl::StatusOr<VersionRecord> Rollback::FindPastVersion(
+    const BatchTarget& target) const {
+  if (clustering_id_.empty()) return FindVersion(number_, target);
   ASSIGN_OR_RETURN(const ClusteringState* clustering,
-                   draft.state.FindClustering(clustering_id_));
+                   target.state.FindClustering(clustering_id_));
   ASSIGN_OR_RETURN(const storage::SnapshotRecord* snapshot,
                    clustering->FindSnapshot(number_));
   return VersionOf(*snapshot);
 }
 
-absl::Status Rollback::Apply(Draft& draft) const {
-  ASSIGN_OR_RETURN(VersionRecord target, FindTarget(draft));
-  storage::GraphRecord& graph = draft.state.record;
-  storage::RollbackCounts& counts = *draft.counts.mutable_rollback();
-  if (!target.has_retention()) {
+absl::Status Rollback::Apply(BatchTarget& target) const {
+  ASSIGN_OR_RETURN(VersionRecord past, FindPastVersion(target));
+  storage::GraphRecord& graph = target.state.record;
+  storage::RollbackCounts& counts = *target.counts.mutable_rollback();
+  if (!past.has_retention()) {
     // Format 1 did not record it. The oldest one on record is the nearest.
-    ASSIGN_OR_RETURN(const auto oldest, draft.store.OldestVersion());
-    target.set_retention(oldest ? oldest->retention() : graph.retention());
-    counts.set_retention_guessed(target.retention() != 0);
+    ASSIGN_OR_RETURN(const auto oldest, target.store.OldestVersion());
+    past.set_retention(oldest ? oldest->retention() : graph.retention());
+    counts.set_retention_guessed(past.retention() != 0);
   }
 
-  const NodeLog& nodes = draft.data.nodes;
+  const NodeLog& nodes = target.data.nodes;
   const std::vector<uint32_t> wanted =
-      RevisionsAfter(nodes, target.logs().revisions());
-  RETURN_IF_ERROR(RestoreNodes(wanted, draft, *counts.mutable_nodes()));
+      RevisionsAfter(nodes, past.logs().revisions());
+  RETURN_IF_ERROR(RestoreNodes(wanted, target, *counts.mutable_nodes()));
   // Before the oldest snapshot, it may be pruning that has erased a post.
-  if (const storage::SnapshotRecord* oldest = draft.state.OldestSnapshot();
+  if (const storage::SnapshotRecord* oldest = target.state.OldestSnapshot();
       counts.nodes().purged() > 0 && oldest != nullptr &&
-      target.logs().revisions() < oldest->logs().revisions()) {
-    return OutOfReach(target.version(), draft.state);
+      past.logs().revisions() < oldest->logs().revisions()) {
+    return OutOfReach(past.version(), target.state);
   }
+  ASSERT(past.logs().retired_edges() <= target.data.edges.retired.size());
   const uint64_t lost_edges =
-      draft.data.edges.retired.size() - target.logs().retired_edges();
-  RETURN_IF_ERROR(draft.memory.Add(kPurpose, BatchBytes(0, lost_edges)));
-  RestoreEdges(target.logs(), draft, *counts.mutable_edges());
+      target.data.edges.retired.size() - past.logs().retired_edges();
+  RETURN_IF_ERROR(target.memory.Add(kPurpose, BatchBytes(0, lost_edges)));
+  RestoreEdges(past.logs(), target, *counts.mutable_edges());
   std::vector<uint32_t> later;
   nodes.ForEach([&](uint32_t node) {
     if (wanted[node] == kNone) later.push_back(node);
   });
-  draft.Remove(later);
+  target.Remove(later);
   counts.mutable_nodes()->set_removed(later.size());
 
-  graph.set_retention(target.retention());
-  counts.set_retention(target.retention());
-  counts.set_restored_version(target.version());
+  graph.set_retention(past.retention());
+  counts.set_retention(past.retention());
+  counts.set_restored_version(past.version());
   storage::RollbackRecord& record = *graph.add_rollbacks();
   record.set_version(graph.version() + 1);
-  record.set_restored_version(target.version());
+  record.set_restored_version(past.version());
   return absl::OkStatus();
 }
 

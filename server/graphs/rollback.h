@@ -22,13 +22,14 @@ class Rollback final : public Batch {
   }
 
   uint64_t ContentFingerprint() const override;
-  absl::Status Apply(Draft& draft) const override;
+  absl::Status Apply(BatchTarget& target) const override;
 
  private:
   Rollback(std::string clustering_id, uint64_t number)
       : clustering_id_(std::move(clustering_id)), number_(number) {}
 
-  absl::StatusOr<storage::VersionRecord> FindTarget(const Draft& draft) const;
+  absl::StatusOr<storage::VersionRecord> FindPastVersion(
+      const BatchTarget& target) const;
 
   std::string clustering_id_;  // Empty if `number_` is that of a version.
   uint64_t number_;

@@ -15,14 +15,9 @@ SnapshotView::SnapshotView(Parts parts)
     const Cluster& cluster = hierarchy().clusters[index];
     clusters_by_id_.emplace(IdOf(index), index);
     if (cluster.parent != kNone) ++child_counts_[cluster.parent];
-    for (const uint32_t row : cluster.extra_rows) guests_[row].push_back(index);
+    for (const uint32_t row : cluster.extra_rows)
+      extra_memberships_[row].push_back(index);
   }
-}
-
-const TagIndex& SnapshotView::tag_index() const {
-  std::call_once(tag_index_built_,
-                 [&] { tag_index_.emplace(nodes(), *parts_.similarity); });
-  return *tag_index_;
 }
 
 uint32_t SnapshotView::FindCluster(uint64_t id) const {
@@ -35,8 +30,9 @@ uint32_t SnapshotView::SelectedCluster(uint32_t row) const {
   if (deepest_[row] != kNone && selected_[deepest_[row]] != kNone) {
     return selected_[deepest_[row]];
   }
-  if (const auto guest = guests_.find(row); guest != guests_.end()) {
-    for (const uint32_t cluster : guest->second) {
+  if (const auto extra = extra_memberships_.find(row);
+      extra != extra_memberships_.end()) {
+    for (const uint32_t cluster : extra->second) {
       if (hierarchy().clusters[cluster].selected) return cluster;
     }
   }
@@ -51,8 +47,9 @@ std::vector<uint32_t> SnapshotView::ClustersOf(uint32_t row) const {
     clusters.push_back(index);
   }
   std::ranges::reverse(clusters);
-  if (const auto guest = guests_.find(row); guest != guests_.end()) {
-    clusters.insert(clusters.end(), guest->second.begin(), guest->second.end());
+  if (const auto extra = extra_memberships_.find(row);
+      extra != extra_memberships_.end()) {
+    clusters.insert(clusters.end(), extra->second.begin(), extra->second.end());
     std::ranges::sort(clusters, {}, [&](uint32_t index) {
       return std::pair(all[index].first_level, index);
     });

@@ -5,8 +5,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <mutex>
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -15,7 +13,8 @@
 #include "engine/clusters/lineage.h"
 #include "engine/data/node_log.h"
 #include "engine/hierarchy.h"
-#include "engine/similarity/tag_index.h"
+#include "engine/index_cache.h"
+#include "engine/tags/similarity.h"
 #include "server/graphs/list_cache.h"
 #include "storage/records.pb.h"
 
@@ -41,13 +40,14 @@ class SnapshotView {
   const Hierarchy& hierarchy() const { return parts_.hierarchy; }
   const Lineage& lineage() const { return parts_.lineage; }
   const NodeLog& nodes() const { return parts_.nodes; }
+  const SimilaritySettings& similarity() const { return *parts_.similarity; }
 
-  // Built when it is first needed.
-  const TagIndex& tag_index() const;
-
+  // For the indexes that questions about this snapshot need.
+  const IndexCache& indexes() const { return indexes_; }
+  // For the lists that callers are paging through.
   ListCache& lists() const { return lists_; }
 
-  // Each of these is kNone where there is none.
+  // The lookups of clusters and rows return kNone where there is none.
   uint32_t FindCluster(uint64_t id) const;
   uint32_t RowOf(uint32_t node) const {
     return node < rows_.size() ? rows_[node] : kNone;
@@ -79,10 +79,9 @@ class SnapshotView {
   std::vector<uint32_t> child_counts_;
   absl::flat_hash_map<uint64_t, uint32_t> clusters_by_id_;
   // For each row that is an extra row of some clusters, those.
-  absl::flat_hash_map<uint32_t, std::vector<uint32_t>> guests_;
+  absl::flat_hash_map<uint32_t, std::vector<uint32_t>> extra_memberships_;
 
-  mutable std::once_flag tag_index_built_;
-  mutable std::optional<TagIndex> tag_index_;
+  IndexCache indexes_;
   mutable ListCache lists_;
 };
 

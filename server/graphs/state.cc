@@ -11,42 +11,55 @@ namespace himag {
 
 int64_t Now() { return absl::ToUnixMicros(absl::Now()); }
 
-storage::Recipe MakeRecipe(std::string_view method,
-                           const Parameters& parameters) {
-  storage::Recipe recipe;
-  recipe.set_method(std::string(method));
-  recipe.mutable_parameters()->insert(parameters.begin(), parameters.end());
-  return recipe;
+storage::ClusteringSettings MakeSettings(std::string_view method,
+                                         const Parameters& parameters) {
+  storage::ClusteringSettings settings;
+  settings.set_method(std::string(method));
+  settings.mutable_parameters()->insert(parameters.begin(), parameters.end());
+  return settings;
 }
 
-Parameters ParametersOf(const storage::Recipe& recipe) {
-  return {recipe.parameters().begin(), recipe.parameters().end()};
+Parameters ParametersOf(const storage::ClusteringSettings& settings) {
+  return {settings.parameters().begin(), settings.parameters().end()};
 }
 
-Selection SelectionOf(const storage::Recipe& recipe) {
-  if (!recipe.has_selection()) return {};
-  const storage::SelectionRecord& record = recipe.selection();
+Selection SelectionOf(const storage::ClusteringSettings& settings) {
+  if (!settings.has_selection()) return {};
+  const storage::SelectionRecord& record = settings.selection();
   return {static_cast<Selection::Rule>(record.rule()), record.max_size(),
           record.min_cohesion(), record.coverage()};
 }
 
-void SetSelectionOf(storage::Recipe& recipe, const Selection& selection) {
-  if (selection == Selection()) return recipe.clear_selection();
-  storage::SelectionRecord& record = *recipe.mutable_selection();
+void SetSelectionOf(storage::ClusteringSettings& settings,
+                    const Selection& selection) {
+  if (selection == Selection()) return settings.clear_selection();
+  storage::SelectionRecord& record = *settings.mutable_selection();
   record.set_rule(selection.rule);
   record.set_max_size(selection.max_size);
   record.set_min_cohesion(selection.min_cohesion);
   record.set_coverage(selection.coverage);
 }
 
-bool SameRecipe(const storage::Recipe& a, const storage::Recipe& b) {
+bool SameSettings(const storage::ClusteringSettings& a,
+                  const storage::ClusteringSettings& b) {
   return google::protobuf::util::MessageDifferencer::Equals(a, b);
+}
+
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph) {
+  using storage::GraphRecord;
+  const bool both = graph.kind() == GraphRecord::TAGGED_EDGES;
+  return ChooseLinkKind(both || graph.kind() == GraphRecord::POSTS,
+                        both || graph.kind() == GraphRecord::EDGES);
+}
+
+LinkInput PinnedGraph::ToLink(const SimilaritySettings& similarity) const {
+  return {data->nodes, data->edges, state->record.weighted(), similarity};
 }
 
 bool ClusteringState::IsStale(const storage::GraphRecord& graph) const {
   return snapshots.empty() ||
          snapshots.back().graph_version() != graph.version() ||
-         !SameRecipe(snapshots.back().recipe(), record.recipe());
+         !SameSettings(snapshots.back().settings(), record.settings());
 }
 
 absl::StatusOr<const storage::SnapshotRecord*> ClusteringState::FindSnapshot(

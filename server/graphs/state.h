@@ -15,8 +15,9 @@
 #include "engine/clusters/selection.h"
 #include "engine/data/edge_log.h"
 #include "engine/data/node_log.h"
+#include "engine/links.h"
 #include "engine/method.h"
-#include "engine/similarity/similarity.h"
+#include "engine/tags/similarity.h"
 #include "storage/records.pb.h"
 
 namespace himag {
@@ -27,12 +28,16 @@ inline constexpr uint32_t kDefaultSnapshotLimit = 52;
 // Microseconds since 1970.
 int64_t Now();
 
-storage::Recipe MakeRecipe(std::string_view method,
-                           const Parameters& parameters);
-Parameters ParametersOf(const storage::Recipe& recipe);
-Selection SelectionOf(const storage::Recipe& recipe);
-void SetSelectionOf(storage::Recipe& recipe, const Selection& selection);
-bool SameRecipe(const storage::Recipe& a, const storage::Recipe& b);
+storage::ClusteringSettings MakeSettings(std::string_view method,
+                                         const Parameters& parameters);
+Parameters ParametersOf(const storage::ClusteringSettings& settings);
+Selection SelectionOf(const storage::ClusteringSettings& settings);
+void SetSelectionOf(storage::ClusteringSettings& settings,
+                    const Selection& selection);
+bool SameSettings(const storage::ClusteringSettings& a,
+                  const storage::ClusteringSettings& b);
+
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph);
 
 struct ClusteringState {
   storage::ClusteringRecord record;
@@ -83,6 +88,9 @@ struct GraphData {
 struct PinnedGraph {
   std::shared_ptr<const GraphState> state;
   std::shared_ptr<const GraphData> data;
+
+  // `similarity` must outlive the result, as must this version.
+  LinkInput ToLink(const SimilaritySettings& similarity) const;
 };
 
 }  // namespace himag

@@ -5,7 +5,7 @@
 #include "server/base/names.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
-#include "server/graphs/link_edges.h"
+#include "server/graphs/stored_links.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -13,27 +13,9 @@
 namespace himag {
 namespace {
 
-// Returns how many groups of twins the links have.
-absl::StatusOr<uint32_t> VerifyLinks(const storage::GraphStore& store,
-                                     const GraphState& state,
-                                     const NodeLog& nodes,
-                                     const Context& context) {
-  if (state.links.epoch() == 0) return 0;
-  ASSIGN_OR_RETURN(SimilaritySettings settings,
-                   store.GetSimilarity(state.links.similarity_version()));
-  ASSIGN_OR_RETURN(const auto steps,
-                   store.LoadLinkRecords(state.links, state.record.logs()));
-  const uint32_t groups =
-      Linker(std::move(settings), nodes, steps).groups().size();
-  RETURN_IF_ERROR(LinkEdges(store).ForEachBlock(
-      state.links.stored_edges(), groups,
-      [&](std::span<const Edge>) { return context.Progress("verifying", 0); }));
-  return groups;
-}
-
 absl::Status VerifyResults(const storage::GraphStore& store,
                            const GraphState& state,
-                           const ClusteringState& clustering, uint32_t groups,
+                           const ClusteringState& clustering, uint32_t vertices,
                            const Context& context) {
   if (clustering.snapshots.empty()) return absl::OkStatus();
   const storage::ResultStore results(store, clustering.record.number());
@@ -54,25 +36,31 @@ absl::Status VerifyResults(const storage::GraphStore& store,
       (last.has_links() && last.links().epoch() != state.links.epoch())) {
     return absl::OkStatus();
   }
-  const uint32_t vertices =
-      last.has_links() ? groups : last.logs().node_limit();
   return results.LoadEssentialEdges(last.essential_edges(), vertices).status();
 }
 
 absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
                     const Context& context) {
   ASSIGN_OR_RETURN(const NodeLog nodes, store.LoadNodes(state.record.logs()));
-  RETURN_IF_ERROR(store.LoadEdges(state.record.logs()).status());
+  ASSIGN_OR_RETURN(const EdgeLog edges, store.LoadEdges(state.record.logs()));
   storage::TextReader texts(store);
   for (uint32_t revision = 0; revision < nodes.revision_count(); ++revision) {
     ASSIGN_OR_RETURN(const std::string_view text, texts.Read(revision));
     if (text.empty() && nodes.revision(revision).fingerprint != 0)
       return DataLoss("the store is damaged: the text of a post is missing");
   }
-  ASSIGN_OR_RETURN(const uint32_t groups,
-                   VerifyLinks(store, state, nodes, context));
+  SimilaritySettings similarity;
+  if (state.links.epoch() > 0) {
+    ASSIGN_OR_RETURN(similarity,
+                     store.GetSimilarity(state.links.similarity_version()));
+  }
+  ASSIGN_OR_RETURN(
+      const uint32_t vertices,
+      LinkKindOf(state.record)
+          .Verify({nodes, edges, state.record.weighted(), similarity},
+                  StoredLinks(store, state.links), context));
   for (const auto& [id, clustering] : state.clusterings) {
-    RETURN_IF_ERROR(VerifyResults(store, state, clustering, groups, context));
+    RETURN_IF_ERROR(VerifyResults(store, state, clustering, vertices, context));
   }
   const storage::LabelStore labels(store);
   ASSIGN_OR_RETURN(const std::vector<std::string> ids, labels.ListIds());

@@ -9,7 +9,7 @@
 namespace himag {
 
 // Makes a new version of the graph, if `settings` differ from its own.
-void SetSimilarity(SimilaritySettings settings, Edit& edit);
+void SetSimilarity(SimilaritySettings settings, GraphTransaction& transaction);
 
 // Starts `weighting` afresh: every tag weighs 1 for now.
 void ForgetTagWeights(TagWeighting weighting, SimilaritySettings& settings);

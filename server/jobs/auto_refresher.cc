@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "server/base/ticker.h"
+#include "util/assert.h"
 
 namespace himag {
 namespace {
@@ -16,6 +17,7 @@ constexpr int64_t kMostDelays = 5;
 int64_t PauseAfter(uint32_t failures) {
   constexpr int64_t kFirstPause = 1'000'000;
   constexpr uint32_t kMostDoublings = 10;
+  ASSERT(failures > 0);
   return kFirstPause << std::min(failures - 1, kMostDoublings);
 }
 
@@ -33,7 +35,7 @@ bool AutoRefresher::IsDue(const HostedGraph& graph,
                           Progress& progress) {
   const int64_t now = Now();
   if (!progress.job || progress.version != record.version() ||
-      !SameRecipe(progress.recipe, clustering.recipe())) {
+      !SameSettings(progress.settings, clustering.settings())) {
     if (!progress.changed_since) progress.changed_since = now;
     const int64_t delay = record.auto_refresh_delay();
     return now - record.update_time() >= delay ||
@@ -58,13 +60,14 @@ void AutoRefresher::StartDueJobs() {
     for (const auto& [id, clustering] : state->clusterings) {
       if (!clustering.IsStale(record)) continue;
       const std::pair key(record.number(), clustering.record.number());
-      Progress& progress = stale_[key] = std::move(known[key]);
+      Progress& progress = stale_[key];
+      progress = std::move(known[key]);
       if (!IsDue(*graph, record, clustering.record, progress)) continue;
       const absl::StatusOr<JobStatus> job = jobs_.Start(graph, id, false);
       if (!job.ok()) continue;  // The next tick tries again.
       progress = {.job = job->record.number(),
                   .version = record.version(),
-                  .recipe = clustering.record.recipe()};
+                  .settings = clustering.record.settings()};
     }
   }
 }

@@ -28,7 +28,7 @@ class AutoRefresher {
     // The last job that was started for it, and what that was to cover.
     std::optional<uint64_t> job;
     uint64_t version = 0;
-    storage::Recipe recipe;
+    storage::ClusteringSettings settings;
     // When the first change was seen that the job does not cover.
     std::optional<int64_t> changed_since;
   };

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "absl/cleanup/cleanup.h"
-#include "engine/himag/audit.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/audit.h"
+#include "engine/tags/linker.h"
 #include "util/status.h"
 
 namespace himag {
@@ -13,7 +13,7 @@ absl::StatusOr<ReducedGraph> Backfill::Join(const JoinInput& input,
                                             double min_flow,
                                             const Context& context) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (std::exchange(offered_, true))
       return Aborted("the backfill was interrupted; start the workers again");
     task_ = std::make_shared<const JoinTask>(
@@ -26,7 +26,7 @@ absl::StatusOr<ReducedGraph> Backfill::Join(const JoinInput& input,
   }
   changed_.notify_all();
   const absl::Cleanup close = [this] {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     task_ = nullptr;
     result_ = {};
   };
@@ -38,14 +38,15 @@ absl::StatusOr<ReducedGraph> Backfill::Join(const JoinInput& input,
 }
 
 absl::StatusOr<ReducedGraph> Backfill::AwaitResult(const Context& context) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (!committed_ && failure_.ok()) {
     const double progress = progress_;
-    lock.unlock();
+    lock.Unlock();
     RETURN_IF_ERROR(context.Progress("linking posts on workers", progress));
-    lock.lock();
-    changed_.wait_for(lock, std::chrono::milliseconds(50),
-                      [&] { return committed_ || !failure_.ok(); });
+    lock.Lock();
+    changed_.wait_for(
+        lock, std::chrono::milliseconds(50),
+        [&]() REQUIRES(mutex_) { return committed_ || !failure_.ok(); });
   }
   RETURN_IF_ERROR(failure_);
   return ReducedGraph{std::move(result_.edges),
@@ -53,15 +54,16 @@ absl::StatusOr<ReducedGraph> Backfill::AwaitResult(const Context& context) {
 }
 
 std::shared_ptr<const JoinTask> Backfill::AwaitTask(
-    std::chrono::milliseconds patience) {
-  std::unique_lock lock(mutex_);
-  changed_.wait_for(lock, patience, [&] { return task_ != nullptr; });
+    std::chrono::milliseconds timeout) {
+  MutexLock lock(mutex_);
+  changed_.wait_for(lock, timeout,
+                    [&]() REQUIRES(mutex_) { return task_ != nullptr; });
   return task_;
 }
 
 absl::Status Backfill::Receive(double progress, const ResultParts& part,
                                bool commit) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (task_ == nullptr || committed_ || !failure_.ok())
     return FailedPrecondition("the job does not wait for a result");
   progress_ = progress;
@@ -86,7 +88,7 @@ absl::Status Backfill::Accept(const ResultParts& part) {
 }
 
 void Backfill::Abandon() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (committed_) return;
   failure_.Update(
       Aborted("the workers have gone without a result; their log says why"));

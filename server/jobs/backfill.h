@@ -7,12 +7,12 @@
 #include <condition_variable>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "engine/himag/reduction.h"
+#include "engine/tags/tag_links.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -31,17 +31,17 @@ struct ResultParts {
 };
 
 // Good for one join. Thread-safe.
-class Backfill {
+class Backfill final : public RemoteJoin {
  public:
   // For the job. Offers the whole join of `input`, waits for the workers, and
   // returns their result once it has passed an audit.
   absl::StatusOr<ReducedGraph> Join(const JoinInput& input, double min_flow,
-                                    const Context& context);
+                                    const Context& context) override;
 
-  // The rest is for the workers' calls.
+  // The workers' calls use AwaitTask(), Receive() and Abandon().
 
-  // Null if the job has offered none after `patience`.
-  std::shared_ptr<const JoinTask> AwaitTask(std::chrono::milliseconds patience);
+  // Null if the job has offered none after `timeout`.
+  std::shared_ptr<const JoinTask> AwaitTask(std::chrono::milliseconds timeout);
 
   // Adds a part of the result. If that is refused, the job fails too.
   absl::Status Receive(double progress, const ResultParts& part, bool commit);
@@ -51,17 +51,18 @@ class Backfill {
 
  private:
   absl::StatusOr<ReducedGraph> AwaitResult(const Context& context);
-  absl::Status Accept(const ResultParts& part);  // Needs mutex_.
+  absl::Status Accept(const ResultParts& part) REQUIRES(mutex_);
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable changed_;
-  bool offered_ = false;
-  std::shared_ptr<const JoinTask> task_;  // While the result is awaited.
-  Context limits_;
-  double progress_ = 0;
-  ResultParts result_;
-  bool committed_ = false;
-  absl::Status failure_;
+  bool offered_ GUARDED_BY(mutex_) = false;
+  // Set while the result is awaited.
+  std::shared_ptr<const JoinTask> task_ GUARDED_BY(mutex_);
+  Context limits_ GUARDED_BY(mutex_);
+  double progress_ GUARDED_BY(mutex_) = 0;
+  ResultParts result_ GUARDED_BY(mutex_);
+  bool committed_ GUARDED_BY(mutex_) = false;
+  absl::Status failure_ GUARDED_BY(mutex_);
 };
 
 }  // namespace himag

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include "engine/clusters/tag_weights.h"
-#include "engine/himag/himag.h"
 #include "engine/himag/reduction.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/estimate.h"
+#include "engine/tags/tag_weights.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
 #include "util/status.h"
@@ -16,46 +15,43 @@ namespace {
 using storage::GraphRecord;
 
 bool CanReduce(const GraphRecord& graph, const Method& method) {
-  return graph.kind() == GraphRecord::POSTS && &method == &HimagMethod();
+  return LinkKindOf(graph).finds_edges() && method.essential_edges_suffice();
 }
 
 absl::StatusOr<LinkEstimate> EstimateEdges(const PinnedGraph& pinned,
                                            const Context& context) {
-  const GraphState& state = *pinned.state;
-  if (state.record.kind() == GraphRecord::POSTS) {
-    Reservation memory;
+  const LinkKind& kind = LinkKindOf(pinned.state->record);
+  SimilaritySettings similarity = *pinned.state->similarity;
+  Reservation memory;
+  if (kind.finds_edges()) {
     RETURN_IF_ERROR(
         memory.Add("the estimate", LinkerBytes(BytesOf(*pinned.data))));
-    SimilaritySettings settings = *state.similarity;
-    if (settings.tag_weights_pending)
-      ComputeTagWeights(pinned.data->nodes, settings);
-    return EstimateLinks(pinned.data->nodes, settings, context);
+    if (similarity.tag_weights_pending)
+      ComputeTagWeights(pinned.data->nodes, similarity);
   }
-  return LinkEstimate{state.EdgeCount(), state.EdgeCount(), true};
+  return kind.Estimate(pinned.ToLink(similarity), context);
 }
 
 }  // namespace
 
-absl::StatusOr<RebuildEstimate> EstimateRebuild(const PinnedGraph& pinned,
-                                                const storage::Recipe& recipe,
-                                                const Context& context) {
+absl::StatusOr<RebuildEstimate> EstimateRebuild(
+    const PinnedGraph& pinned, const storage::ClusteringSettings& settings,
+    const Context& context) {
   const GraphRecord& graph = pinned.state->record;
-  ASSIGN_OR_RETURN(const Method* method, FindMethod(recipe.method()));
+  ASSIGN_OR_RETURN(const Method* method, FindMethod(settings.method()));
   ASSIGN_OR_RETURN(const LinkEstimate links, EstimateEdges(pinned, context));
 
   uint64_t held = links.edges;
   if (CanReduce(graph, *method) && graph.essential_edges_only()) {
     held = EstimateHeldEdges(graph.node_count(), links.edges,
-                             recipe.parameters().at("min_flow"),
+                             settings.parameters().at("min_flow"),
                              pinned.state->similarity->threshold, context);
   }
-  // HIMAG alone runs on groups of twins. Other methods get every pair.
   uint64_t bytes = held * kPeakBytesPerEdge;
-  if (method != &HimagMethod()) {
-    bytes = std::max(bytes,
-                     links.pairs * 2 * sizeof(Edge) +
-                         method->EstimateMemory(graph.node_count(), links.pairs,
-                                                ParametersOf(recipe)));
+  if (!method->essential_edges_suffice()) {
+    bytes = std::max(
+        bytes, EstimateMemoryForPairs(*method, graph.node_count(), links.pairs,
+                                      ParametersOf(settings)));
   }
   const absl::Status refusal =
       WithAdvice(context.OnlyLimits().CheckEdges(held, bytes),
@@ -72,7 +68,8 @@ absl::Status SuggestEssentialEdges(const absl::Status& refusal,
     return refusal;
   }
   return ResourceExhausted(
-      "{} (or, for the same clusters in less memory, --keep-edges essential)",
+      "{} (or, for the same clusters in less memory, --keep-edges essential "
+      "[field `keep_edges`])",
       MessageOf(refusal));
 }
 

@@ -6,7 +6,6 @@
 #include <cstdint>
 
 #include "absl/status/statusor.h"
-#include "engine/similarity/estimate.h"
 #include "server/graphs/state.h"
 
 namespace himag {
@@ -17,9 +16,9 @@ struct RebuildEstimate {
   absl::Status refusal;  // By the limits of the context.
 };
 
-absl::StatusOr<RebuildEstimate> EstimateRebuild(const PinnedGraph& pinned,
-                                                const storage::Recipe& recipe,
-                                                const Context& context);
+absl::StatusOr<RebuildEstimate> EstimateRebuild(
+    const PinnedGraph& pinned, const storage::ClusteringSettings& settings,
+    const Context& context);
 
 // Adds to a refusal for too many edges that HIMAG could do with fewer, if the
 // graph and the method allow it.

@@ -13,7 +13,9 @@
 #include "server/base/reservation.h"
 #include "server/base/task.h"
 #include "server/graphs/footprint.h"
+#include "server/jobs/backfill.h"
 #include "server/jobs/refresh.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -25,25 +27,36 @@ constexpr uint64_t kEndedJobsKept = 200;
 // A job that was running at this many crashes is taken to be their cause.
 constexpr uint32_t kMostAttempts = 3;
 
-void PutEnded(JobRecord::State state, JobRecord& record, Edit& edit) {
-  record.set_state(state);
-  edit.store().PutJob(record, edit.transaction);
+void PutEnded(const JobRecord& record, GraphTransaction& transaction) {
+  ASSERT(JobStatus{record}.ended());
+  transaction.store().PutJob(record, transaction.writes);
   if (record.number() > kEndedJobsKept) {
-    edit.store().DeleteJob(record.number() - kEndedJobsKept, edit.transaction);
+    transaction.store().DeleteJob(record.number() - kEndedJobsKept,
+                                  transaction.writes);
   }
 }
 
 absl::Status Save(const JobRecord& record, HostedGraph& graph) {
-  return graph.Update([&](Edit& edit) {
-    edit.store().PutJob(record, edit.transaction);
+  return graph.Update([&](GraphTransaction& transaction) {
+    transaction.store().PutJob(record, transaction.writes);
     return absl::OkStatus();
   });
 }
 
+// Gives `record` the graph's next job number, and stores it.
+absl::Status SaveNew(JobRecord& record, HostedGraph& graph) {
+  return graph.Update([&](GraphTransaction& transaction) {
+    record.set_number(transaction.state.record.last_job_number() + 1);
+    transaction.state.record.set_last_job_number(record.number());
+    transaction.store().PutJob(record, transaction.writes);
+    return transaction.state.FindClustering(record.clustering_id()).status();
+  });
+}
+
 // Returns whether the store needs nothing more.
-bool SaveEnd(JobRecord record, HostedGraph& graph) {
-  const absl::Status status = graph.Update([&](Edit& edit) {
-    PutEnded(record.state(), record, edit);
+bool SaveEnd(const JobRecord& record, HostedGraph& graph) {
+  const absl::Status status = graph.Update([&](GraphTransaction& transaction) {
+    PutEnded(record, transaction);
     return absl::OkStatus();
   });
   return status.ok() || absl::IsNotFound(status);
@@ -61,7 +74,7 @@ std::optional<std::pair<uint64_t, uint64_t>> KeyOf(
 // What a refresh claims at its start. The algorithms claim for the edges.
 uint64_t BytesBesidesEdges(const HostedGraph& graph) {
   const std::shared_ptr<const GraphState> state = graph.state();
-  const bool links = state->record.kind() == storage::GraphRecord::POSTS;
+  const bool links = LinkKindOf(state->record).finds_edges();
   return NodeWorkBytes(state->record.node_count()) +
          (links ? LinkerBytes(graph.data_bytes()) : 0);
 }
@@ -83,7 +96,7 @@ JobQueue::JobQueue(const ServiceOptions& options, MemoryBudget& memory,
 
 void JobQueue::Stop() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   changed_.notify_all();
@@ -92,9 +105,11 @@ void JobQueue::Stop() {
 
 std::shared_ptr<JobQueue::Job> JobQueue::Find(const HostedGraph& graph,
                                               uint64_t number) const {
-  const auto found = std::ranges::find_if(jobs_, [&](const auto& job) {
-    return job->graph.get() == &graph && job->status.record.number() == number;
-  });
+  const auto found =
+      std::ranges::find_if(jobs_, [&](const auto& job) REQUIRES(mutex_) {
+        return job->graph.get() == &graph &&
+               job->status.record.number() == number;
+      });
   return found == jobs_.end() ? nullptr : *found;
 }
 
@@ -117,14 +132,14 @@ void JobQueue::CountOutcome(const HostedGraph& graph, const JobRecord& job) {
 uint32_t JobQueue::FailuresInARow(const HostedGraph& graph,
                                   const std::string& clustering_id) const {
   const auto key = KeyOf(graph, clustering_id);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = key ? failures_.find(*key) : failures_.end();
   return found == failures_.end() ? 0 : found->second;
 }
 
 absl::Status JobQueue::Resume(const std::shared_ptr<HostedGraph>& graph) {
   ASSIGN_OR_RETURN(auto records, graph->store().ListJobs());
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (JobRecord& record : records) {
     CountOutcome(*graph, record);
     if (JobStatus{record}.ended()) continue;
@@ -138,8 +153,8 @@ absl::Status JobQueue::Resume(const std::shared_ptr<HostedGraph>& graph) {
 absl::StatusOr<JobStatus> JobQueue::Start(
     const std::shared_ptr<HostedGraph>& graph, std::string_view clustering_id,
     bool rebuild, std::shared_ptr<Backfill> backfill) {
-  ASSIGN_OR_RETURN(const TaskMutex::Guard turn, graph->job_mutex().Lock());
-  std::unique_lock lock(mutex_);
+  LOCK_OR_RETURN(graph->job_mutex());
+  const MutexLock lock(mutex_);
   size_t queued = starting_;
   for (const std::shared_ptr<Job>& job : jobs_) {
     if (job->claimed) continue;
@@ -155,29 +170,20 @@ absl::StatusOr<JobStatus> JobQueue::Start(
         "{} jobs are queued, which is the limit (--max-queued-jobs)", queued);
   }
   ++starting_;
-  const absl::Cleanup started = [&] {
-    if (!lock.owns_lock()) lock.lock();
-    --starting_;
-  };
-  lock.unlock();
+  const absl::Cleanup started = [&]() REQUIRES(mutex_) { --starting_; };
 
   // Allocated first, so that a job that is stored is also queued.
   std::list<std::shared_ptr<Job>> entry = {std::make_shared<Job>(graph)};
   Job& job = *entry.front();
-  JobRecord& record = job.status.record;
+  JobRecord record;
   record.set_state(JobRecord::QUEUED);
   record.set_clustering_id(std::string(clustering_id));
   record.set_rebuild(rebuild);
   record.set_backfill(backfill != nullptr);
   record.set_create_time(Now());
   job.backfill = std::move(backfill);
-  RETURN_IF_ERROR(graph->Update([&](Edit& edit) {
-    record.set_number(edit.state.record.last_job_number() + 1);
-    edit.state.record.set_last_job_number(record.number());
-    edit.store().PutJob(record, edit.transaction);
-    return edit.state.FindClustering(clustering_id).status();
-  }));
-  lock.lock();
+  RETURN_IF_ERROR(mutex_.Unlocked([&] { return SaveNew(record, *graph); }));
+  job.status.record = std::move(record);
   jobs_.splice(jobs_.end(), entry);
   changed_.notify_all();
   return job.status;
@@ -185,18 +191,19 @@ absl::StatusOr<JobStatus> JobQueue::Start(
 
 std::shared_ptr<Backfill> JobQueue::FindBackfill(const HostedGraph& graph,
                                                  uint64_t number) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::shared_ptr<Job> job = Find(graph, number);
   return job != nullptr ? job->backfill : nullptr;
 }
 
 absl::StatusOr<JobStatus> JobQueue::Get(const HostedGraph& graph,
                                         uint64_t number,
-                                        std::chrono::milliseconds patience) {
-  if (std::unique_lock lock(mutex_);
+                                        std::chrono::milliseconds timeout) {
+  if (MutexLock lock(mutex_);
       const std::shared_ptr<Job> job = Find(graph, number)) {
-    changed_.wait_for(lock, patience,
-                      [&] { return job->status.ended() || stopping_; });
+    changed_.wait_for(lock, timeout, [&]() REQUIRES(mutex_) {
+      return job->status.ended() || stopping_;
+    });
     if (job->status.ended() || !stopping_) return job->status;
     return Unavailable(
         "the server is stopping; the job goes on when it is back");
@@ -208,7 +215,7 @@ absl::StatusOr<JobStatus> JobQueue::Get(const HostedGraph& graph,
   RETURN_IF_ERROR(record.status());
   JobStatus status{*std::move(record)};
   if (!status.ended())
-    std::this_thread::sleep_for(patience);  // It was not resumed.
+    std::this_thread::sleep_for(timeout);  // It was not resumed.
   return status;
 }
 
@@ -217,7 +224,7 @@ absl::StatusOr<std::vector<JobStatus>> JobQueue::List(
   ASSIGN_OR_RETURN(auto records, graph.store().ListJobs());
   std::ranges::reverse(records);
   std::vector<JobStatus> statuses;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (JobRecord& record : records) {
     const std::shared_ptr<Job> job = Find(graph, record.number());
     statuses.push_back(job != nullptr ? job->status
@@ -228,20 +235,17 @@ absl::StatusOr<std::vector<JobStatus>> JobQueue::List(
 
 absl::Status JobQueue::Cancel(const std::shared_ptr<HostedGraph>& graph,
                               uint64_t number) {
-  const auto find = [&] {
-    const std::lock_guard lock(mutex_);
-    return Find(*graph, number);
+  const auto cancel_if_listed = [&] {
+    MutexLock lock(mutex_);
+    const std::shared_ptr<Job> job = Find(*graph, number);
+    lock.Unlock();
+    if (job != nullptr) CancelJob(job);
+    return job != nullptr;
   };
-  std::shared_ptr<Job> job = find();
-  TaskMutex::Guard turn;
-  if (job == nullptr) {  // It may be in the store, and about to be queued.
-    ASSIGN_OR_RETURN(turn, graph->job_mutex().Lock());
-    job = find();
-  }
-  if (job != nullptr) {
-    CancelJob(job);
-    return absl::OkStatus();
-  }
+  if (cancel_if_listed()) return absl::OkStatus();
+  // The job may be in the store, and about to be queued.
+  LOCK_OR_RETURN(graph->job_mutex());
+  if (cancel_if_listed()) return absl::OkStatus();
   ASSIGN_OR_RETURN(JobStatus stored, Get(*graph, number));
   if (stored.ended()) return absl::OkStatus();
   stored.record.set_state(JobRecord::CANCELLED);
@@ -251,47 +255,47 @@ absl::Status JobQueue::Cancel(const std::shared_ptr<HostedGraph>& graph,
 
 void JobQueue::CancelAll(const HostedGraph& graph,
                          std::string_view clustering_id) {
-  std::vector<std::shared_ptr<Job>> doomed;
-  {
-    const std::lock_guard lock(mutex_);
-    std::ranges::copy_if(
-        jobs_, std::back_inserter(doomed), [&](const auto& job) {
-          return job->graph.get() == &graph &&
-                 (clustering_id.empty() ||
-                  job->status.record.clustering_id() == clustering_id);
-        });
+  MutexLock lock(mutex_);
+  std::vector<std::shared_ptr<Job>> matching;
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    if (job->graph.get() != &graph) continue;
+    if (clustering_id.empty() ||
+        job->status.record.clustering_id() == clustering_id)
+      matching.push_back(job);
   }
-  for (const std::shared_ptr<Job>& job : doomed) CancelJob(job);
+  lock.Unlock();
+  for (const std::shared_ptr<Job>& job : matching) CancelJob(job);
 }
 
 void JobQueue::CancelJob(const std::shared_ptr<Job>& job) {
   job->cancelled = true;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (std::exchange(job->claimed, true)) return;
   const JobRecord record = job->status.record;
-  lock.unlock();
+  lock.Unlock();
   Fail(job, record, Cancelled("the job was cancelled"));
 }
 
 void JobQueue::RunWorker() {
   // Queries come first. The threads that a job starts inherit this.
   if (options_.daemon) setpriority(PRIO_PROCESS, gettid(), 10);
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
-    std::shared_ptr<Job> job;
-    changed_.wait(
-        lock, [&] { return stopping_ || (job = NextRunnable()) != nullptr; });
-    if (job == nullptr) return;
+    changed_.wait(lock, [&]() REQUIRES(mutex_) {
+      return stopping_ || NextRunnable() != nullptr;
+    });
+    if (stopping_) return;
+    const std::shared_ptr<Job> job = NextRunnable();
     job->claimed = true;
     job->status.record.set_state(JobRecord::RUNNING);
-    lock.unlock();
-    Run(job);
-    lock.lock();
+    JobRecord record = job->status.record;
+    lock.Unlock();
+    Run(job, std::move(record));
+    lock.Lock();
   }
 }
 
-void JobQueue::Run(const std::shared_ptr<Job>& job) {
-  JobRecord record = job->status.record;  // Only this thread changes it.
+void JobQueue::Run(const std::shared_ptr<Job>& job, JobRecord record) {
   const int64_t start_time = Now();
   absl::Status status;
   try {
@@ -304,8 +308,7 @@ void JobQueue::Run(const std::shared_ptr<Job>& job) {
   }
   if (status.ok()) return End(job, record, true);
   if (stopping_ && !job->cancelled && absl::IsCancelled(status)) {
-    // If this fails, the job is resumed all the same, with one attempt fewer
-    // left.
+    // If this fails, the job is resumed all the same, with one attempt less.
     record.set_attempts(record.attempts() - 1);
     record.set_state(JobRecord::QUEUED);
     return Save(record, *job->graph).IgnoreError();
@@ -345,7 +348,7 @@ absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
   }
   const auto report = [&](std::string_view stage, double done) {
     if (job.cancelled || stopping_) return Cancelled("the job was cancelled");
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     job.status.stage = stage;
     job.status.progress = done;
     return absl::OkStatus();
@@ -360,13 +363,14 @@ absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
 
   JobRecord success = record;
   const auto finish = [&](uint64_t snapshot, const storage::WorkRecord& work,
-                          Edit& edit) {
+                          GraphTransaction& transaction) {
     success.set_snapshot(snapshot);
     *success.mutable_work() = work;
     success.set_end_time(Now());
     success.set_run_duration(success.end_time() - start_time);
-    edit.state.record.set_refresh_time(success.end_time());
-    PutEnded(JobRecord::SUCCEEDED, success, edit);
+    transaction.state.record.set_refresh_time(success.end_time());
+    success.set_state(JobRecord::SUCCEEDED);
+    PutEnded(success, transaction);
   };
   const auto refresh = [&] {
     if (alone) RETURN_IF_ERROR(task.ExcludeOtherWork());
@@ -398,21 +402,22 @@ void JobQueue::Fail(const std::shared_ptr<Job>& job, JobRecord record,
 }
 
 void JobQueue::SaveEnds() {
-  std::vector<std::shared_ptr<Job>> ended;
+  std::vector<std::pair<std::shared_ptr<Job>, JobRecord>> ended;
   {
-    const std::lock_guard lock(mutex_);
-    std::ranges::copy_if(jobs_, std::back_inserter(ended),
-                         [](const auto& job) { return job->status.ended(); });
+    const MutexLock lock(mutex_);
+    for (const std::shared_ptr<Job>& job : jobs_) {
+      if (job->status.ended()) ended.emplace_back(job, job->status.record);
+    }
   }
-  for (const std::shared_ptr<Job>& job : ended) {
-    if (!SaveEnd(job->status.record, *job->graph)) return;
-    const std::lock_guard lock(mutex_);
+  for (const auto& [job, record] : ended) {
+    if (!SaveEnd(record, *job->graph)) return;
+    const MutexLock lock(mutex_);
     jobs_.remove(job);
   }
 }
 
 JobQueue::Load JobQueue::load() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Load load;
   for (const std::shared_ptr<Job>& job : jobs_) {
     if (!job->status.ended()) ++(job->claimed ? load.running : load.queued);
@@ -423,7 +428,8 @@ JobQueue::Load JobQueue::load() const {
 void JobQueue::End(const std::shared_ptr<Job>& job, const JobRecord& record,
                    bool saved) {
   listener_(*job->graph, record);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
+  ASSERT(job->claimed && !job->status.ended());
   CountOutcome(*job->graph, record);
   job->status = {record};
   if (saved) jobs_.remove(job);

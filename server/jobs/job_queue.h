@@ -11,7 +11,6 @@
 #include <list>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <thread>
@@ -21,6 +20,7 @@
 #include "server/base/options.h"
 #include "server/graphs/hosted_graph.h"
 #include "server/jobs/query_load.h"
+#include "util/mutex.h"
 
 namespace himag {
 
@@ -74,17 +74,17 @@ class JobQueue {
   std::shared_ptr<Backfill> FindBackfill(const HostedGraph& graph,
                                          uint64_t number) const;
 
-  // Returns when the job has ended, or after `patience`. UNAVAILABLE if the
+  // Returns when the job has ended, or after `timeout`. UNAVAILABLE if the
   // queue has stopped before it did.
   absl::StatusOr<JobStatus> Get(const HostedGraph& graph, uint64_t number,
-                                std::chrono::milliseconds patience = {});
-  absl::StatusOr<std::vector<JobStatus>> List(
-      const HostedGraph& graph);  // Newest first.
+                                std::chrono::milliseconds timeout = {});
+  // Newest first.
+  absl::StatusOr<std::vector<JobStatus>> List(const HostedGraph& graph);
 
   // Asks a job to stop, and does not wait for one that is running.
   absl::Status Cancel(const std::shared_ptr<HostedGraph>& graph,
                       uint64_t number);
-  // The same for all jobs of a clustering or, if its id is empty, of the graph.
+  // Cancels all jobs of a clustering or, if its id is empty, of the graph.
   void CancelAll(const HostedGraph& graph, std::string_view clustering_id);
 
   // Stores the ends of jobs that ended while the store took no writes.
@@ -99,21 +99,25 @@ class JobQueue {
  private:
   struct Job {
     std::shared_ptr<HostedGraph> graph;
-    JobStatus status;      // Guarded by mutex_, as is `claimed`.
-    bool claimed = false;  // A thread has taken on running or cancelling it.
+    JobStatus status GUARDED_BY(&JobQueue::mutex_);
+    // Whether a thread has taken on running or cancelling the job.
+    bool claimed GUARDED_BY(&JobQueue::mutex_) = false;
     std::atomic<bool> cancelled = false;
     std::shared_ptr<Backfill> backfill;  // Set before it is claimed.
   };
 
-  // These need mutex_.
-  std::shared_ptr<Job> Find(const HostedGraph& graph, uint64_t number) const;
-  std::shared_ptr<Job> NextRunnable() const;
-  void CountOutcome(const HostedGraph& graph, const storage::JobRecord& job);
+  std::shared_ptr<Job> Find(const HostedGraph& graph, uint64_t number) const
+      REQUIRES(mutex_);
+  std::shared_ptr<Job> NextRunnable() const REQUIRES(mutex_);
+  void CountOutcome(const HostedGraph& graph, const storage::JobRecord& job)
+      REQUIRES(mutex_);
 
   void CancelJob(const std::shared_ptr<Job>& job);
   void RunWorker();
-  // These are for the thread that has claimed `job`.
-  void Run(const std::shared_ptr<Job>& job);
+
+  // Only the thread that has claimed `job` may run it or end it. That thread
+  // works on a copy of the job's `record`, which End() publishes.
+  void Run(const std::shared_ptr<Job>& job, storage::JobRecord record);
   absl::Status Attempt(Job& job, storage::JobRecord& record);
   absl::Status Compute(Job& job, bool alone, storage::JobRecord& record);
   void Fail(const std::shared_ptr<Job>& job, storage::JobRecord record,
@@ -126,14 +130,15 @@ class JobQueue {
   const Listener listener_;
   QueryLoad query_load_;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable changed_;
-  // Those that have not ended, or whose end could not be stored. Oldest first.
-  std::list<std::shared_ptr<Job>> jobs_;
-  size_t starting_ =
-      0;  // Jobs that are being stored, and are not in jobs_ yet.
-  // By the numbers of a graph and a clustering. Never 0.
-  std::map<std::pair<uint64_t, uint64_t>, uint32_t> failures_;
+  // The jobs that have not ended, or whose end is not stored. Oldest first.
+  std::list<std::shared_ptr<Job>> jobs_ GUARDED_BY(mutex_);
+  // How many jobs are being stored, and are not in jobs_ yet.
+  size_t starting_ GUARDED_BY(mutex_) = 0;
+  // Failures in a row, by the numbers of a graph and a clustering. Never 0.
+  std::map<std::pair<uint64_t, uint64_t>, uint32_t> failures_
+      GUARDED_BY(mutex_);
   std::atomic<bool> stopping_ = false;
   std::vector<std::jthread> workers_;
 };

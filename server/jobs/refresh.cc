@@ -1,6 +1,7 @@
 #include "server/jobs/refresh.h"
 
 #include "engine/clusters/lineage.h"
+#include "engine/ranks.h"
 #include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
 #include "server/jobs/clusterer.h"
@@ -20,7 +21,7 @@ storage::SnapshotRecord StartRecord(const PinnedGraph& pinned,
   record.set_graph_version(graph.version());
   *record.mutable_logs() = graph.logs();
   record.set_similarity_version(graph.similarity_version());
-  *record.mutable_recipe() = clustering.record.recipe();
+  *record.mutable_settings() = clustering.record.settings();
   record.set_node_count(graph.node_count());
   record.set_retention(graph.retention());
   if (const int64_t time = pinned.data->nodes.NewestTime(); time != kNoTime) {
@@ -78,13 +79,13 @@ Lineage TraceAfterRollback(const SnapshotView& source,
 // A snapshot that is ready to be published.
 struct Outcome {
   std::shared_ptr<const SnapshotView> view;
-  storage::Transaction transaction;
-  storage::WorkRecord work;
+  RefreshOutput output;
 };
 
+// Links the nodes, runs the method, selects clusters and gives them their ids.
 absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                                 const ClusteringState& clustering, bool rebuild,
-                                Backfill* backfill, Workspace& workspace,
+                                RemoteJoin* backfill, RefreshCache& cache,
                                 const Context& context) {
   auto before = std::make_shared<const SnapshotView>(SnapshotView::Parts());
   std::shared_ptr<const SnapshotView> source_of_ids = before;
@@ -96,43 +97,39 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
         graph.View(clustering, *pinned.state->SnapshotToContinue(clustering)));
   }
   const NodeLog& nodes = pinned.data->nodes;
-  const std::vector<uint32_t> sorted = workspace.id_order.Sort(nodes);
-  std::vector<uint32_t> ranks(nodes.node_limit(), kNone);
-  for (uint32_t rank = 0; rank < sorted.size(); ++rank)
-    ranks[sorted[rank]] = rank;
+  const std::vector<uint32_t> sorted = cache.id_order.Sort(nodes);
+  const std::vector<uint32_t> ranks = RanksOf(sorted, nodes.node_limit());
 
-  Outcome outcome;
+  RefreshOutput output{.snapshot = StartRecord(pinned, clustering)};
   SnapshotView::Parts parts{.clustering_number = clustering.record.number(),
-                            .record = StartRecord(pinned, clustering),
                             .nodes = nodes,
                             .similarity = pinned.state->similarity};
-  Clusterer clusterer({graph.store(), pinned, clustering, rebuild, backfill,
+  ASSIGN_OR_RETURN(
+      parts.hierarchy,
+      UpdateHierarchy({graph.store(), pinned, clustering, rebuild, backfill,
                        sorted, ranks, before->hierarchy()},
-                      context, workspace, outcome.transaction, parts.record);
-  ASSIGN_OR_RETURN(parts.hierarchy, clusterer.Run());
-  outcome.work = clusterer.work();
-
-  RETURN_IF_ERROR(context.Progress("tracing clusters", 0));
-  clusterer.SetCohesion(parts.hierarchy);
-  Select(SelectionOf(parts.record.recipe()), nodes.size(), parts.hierarchy);
+                      context, cache, output));
+  parts.record = output.snapshot;
+  Select(SelectionOf(parts.record.settings()), nodes.size(), parts.hierarchy);
   const storage::ResultStore results(graph.store(), parts.clustering_number);
   parts.lineage =
       source_of_ids->record().number() == before->record().number()
           ? TraceLineage(before->hierarchy(), before->lineage(),
                          parts.hierarchy, ranks)
           : TraceAfterRollback(*source_of_ids, *before, parts.hierarchy, ranks,
-                               results, outcome.transaction);
-  outcome.work.set_changed_births(CountChangedBirths(*before, parts.hierarchy));
+                               results, output.writes);
+  output.work.set_changed_births(CountChangedBirths(*before, parts.hierarchy));
   FinishRecord(parts.hierarchy, parts.record);
 
   RETURN_IF_ERROR(context.Progress("storing the snapshot", 0));
   results.PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
-                      outcome.transaction);
-  outcome.view = std::make_shared<const SnapshotView>(std::move(parts));
-  return outcome;
+                      output.writes);
+  return Outcome{std::make_shared<const SnapshotView>(std::move(parts)),
+                 std::move(output)};
 }
 
-absl::Status KeepToLimit(ClusteringState& clustering, Edit& edit) {
+absl::Status KeepToLimit(ClusteringState& clustering,
+                         GraphTransaction& transaction) {
   if (clustering.snapshots.empty()) return absl::OkStatus();
   const size_t kept = std::min<size_t>(clustering.snapshots.size(),
                                        clustering.record.snapshot_limit());
@@ -141,32 +138,32 @@ absl::Status KeepToLimit(ClusteringState& clustering, Edit& edit) {
   return PruneSnapshots(
       clustering,
       [&](const storage::SnapshotRecord& old) { return old.number() < oldest; },
-      edit);
+      transaction);
 }
 
 absl::Status Publish(Outcome outcome, std::string_view clustering_id,
-                     RefreshFinisher finish, Edit& edit) {
-  const auto found = edit.state.clusterings.find(clustering_id);
-  if (found == edit.state.clusterings.end() ||
+                     RefreshFinisher finish, GraphTransaction& transaction) {
+  const auto found = transaction.state.clusterings.find(clustering_id);
+  if (found == transaction.state.clusterings.end() ||
       found->second.record.number() != outcome.view->clustering_number()) {
     return Cancelled("clustering {} has been deleted", Quoted(clustering_id));
   }
   ClusteringState& clustering = found->second;
   const storage::SnapshotRecord& record = outcome.view->record();
-  edit.transaction = std::move(outcome.transaction);
-  edit.snapshot = outcome.view;
-  if (record.has_links()) edit.state.links = record.links();
+  transaction.writes = std::move(outcome.output.writes);
+  transaction.snapshot = outcome.view;
+  if (record.has_links()) transaction.state.links = record.links();
   clustering.snapshots.push_back(record);
-  RETURN_IF_ERROR(KeepToLimit(clustering, edit));
-  outcome.work.set_written_bytes(edit.transaction.bytes());
-  finish(record.number(), outcome.work, edit);
+  RETURN_IF_ERROR(KeepToLimit(clustering, transaction));
+  outcome.output.work.set_written_bytes(transaction.writes.bytes());
+  finish(record.number(), outcome.output.work, transaction);
   return absl::OkStatus();
 }
 
 absl::Status TryRefresh(HostedGraph& graph, std::string_view clustering_id,
-                        bool rebuild, Backfill* backfill,
+                        bool rebuild, RemoteJoin* backfill,
                         const Context& context, RefreshFinisher finish) {
-  return graph.Work([&](Workspace& workspace) {
+  return graph.Work([&](RefreshCache& cache) {
     RETURN_IF_ERROR(context.Progress("loading the graph", 0));
     ASSIGN_OR_RETURN(const PinnedGraph pinned, PinWithTagWeights(graph));
     ASSIGN_OR_RETURN(const ClusteringState* clustering,
@@ -174,19 +171,21 @@ absl::Status TryRefresh(HostedGraph& graph, std::string_view clustering_id,
     if (!rebuild && !clustering->IsStale(pinned.state->record)) {
       storage::WorkRecord nothing;
       nothing.set_incremental(true);
-      return graph.Update([&](Edit& edit) {
-        if (const auto now = edit.FindClustering(clustering_id); now.ok())
-          RETURN_IF_ERROR(KeepToLimit(**now, edit));
-        finish(clustering->snapshots.back().number(), nothing, edit);
+      return graph.Update([&](GraphTransaction& transaction) {
+        if (const auto now = transaction.FindClustering(clustering_id);
+            now.ok())
+          RETURN_IF_ERROR(KeepToLimit(**now, transaction));
+        finish(clustering->snapshots.back().number(), nothing, transaction);
         return absl::OkStatus();
       });
     }
-    ASSIGN_OR_RETURN(Outcome outcome,
-                     Compute(graph, pinned, *clustering, rebuild, backfill,
-                             workspace, context));
-    return graph.Update([&](Edit& edit) {
-      if (backfill != nullptr) edit.state.record.set_essential_edges_only(true);
-      return Publish(std::move(outcome), clustering_id, finish, edit);
+    ASSIGN_OR_RETURN(
+        Outcome outcome,
+        Compute(graph, pinned, *clustering, rebuild, backfill, cache, context));
+    return graph.Update([&](GraphTransaction& transaction) {
+      if (backfill != nullptr)
+        transaction.state.record.set_essential_edges_only(true);
+      return Publish(std::move(outcome), clustering_id, finish, transaction);
     });
   });
 }
@@ -204,7 +203,7 @@ bool HoldsMoreThanRebuild(const GraphState& state,
 }  // namespace
 
 absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
-                     bool rebuild, Backfill* backfill, const Context& context,
+                     bool rebuild, RemoteJoin* backfill, const Context& context,
                      RefreshFinisher finish) {
   absl::Status status =
       TryRefresh(graph, clustering_id, rebuild, backfill, context, finish);

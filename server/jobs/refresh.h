@@ -13,17 +13,17 @@
 
 namespace himag {
 
-class Backfill;
-
-// Adds the record of a success to the edit that publishes its `snapshot`.
-using RefreshFinisher = absl::FunctionRef<void(
-    uint64_t snapshot, const storage::WorkRecord& work, Edit& edit)>;
+// Adds the record of a success to the transaction that publishes its
+// `snapshot`.
+using RefreshFinisher =
+    absl::FunctionRef<void(uint64_t snapshot, const storage::WorkRecord& work,
+                           GraphTransaction& transaction)>;
 
 // Writes everything in one transaction, so a failure leaves nothing behind. If
 // the clustering is up to date, and no `rebuild` is asked for, it finishes with
 // the newest snapshot. A rebuild may have a `backfill` to join for it.
 absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
-                     bool rebuild, Backfill* backfill, const Context& context,
+                     bool rebuild, RemoteJoin* backfill, const Context& context,
                      RefreshFinisher finish);
 
 }  // namespace himag

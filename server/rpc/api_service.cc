@@ -19,7 +19,7 @@ using google::protobuf::Message;
 using grpc::ByteBuffer;
 using grpc::internal::RpcMethod;
 
-// The `number`th message of a stream, or the only one if that is 0.
+// `number` counts the messages of a stream from 1, and is 0 for a lone request.
 absl::StatusOr<bool> Parse(const ByteBuffer& bytes, uint64_t number,
                            Message& request) {
   ByteBuffer shared = bytes;  // Parsing empties it.
@@ -77,6 +77,17 @@ void Abort(grpc::ServerContextBase& context, const absl::Status& error) {
                                std::string(error.message()).c_str(), nullptr);
 }
 
+void ApiService::Add(const Rpc& rpc) {
+  switch (rpc.kind) {
+    case Rpc::kUnary:
+      return AddUnary(rpc.method, rpc.access, rpc.handler);
+    case Rpc::kServerStream:
+      return AddServerStream(rpc.method, rpc.access, rpc.handler);
+    case Rpc::kClientStream:
+      return AddClientStream(rpc.method, rpc.access, rpc.handler);
+  }
+}
+
 void ApiService::AddUnary(std::string_view method, Access access,
                           Handler handler) {
   RpcMetrics& rpc = backend_.metrics().AddRpc({name_, method, "unary"});
@@ -85,7 +96,8 @@ void ApiService::AddUnary(std::string_view method, Access access,
                  const ByteBuffer* in, ByteBuffer* out) {
     ++rpc.received;
     return Serve(rpc, access, *context, [&](const Call& call) {
-      constexpr uint64_t kCopies = 8;  // Parsed, it has many small strings.
+      constexpr uint64_t kCopies =
+          8;  // A parsed request has many small strings.
       Reservation memory;
       RETURN_IF_ERROR(memory.GrowTaskTo("the request", kCopies * in->Length()));
       return handler(
@@ -177,10 +189,10 @@ grpc::Status ApiService::Serve(
     absl::FunctionRef<absl::Status(const Call&)> handle) {
   const auto start = std::chrono::steady_clock::now();
   ++rpc.started;
-  const Gate& gate = backend_.gate();
+  const Authenticator& authenticator = backend_.authenticator();
   // gRPC builds the map of headers when it is first asked for.
-  const auto grant =
-      gate.Admit(gate.open_to_all() ? "" : AuthorizationOf(context));
+  const auto grant = authenticator.Admit(
+      authenticator.open_to_all() ? "" : AuthorizationOf(context));
   absl::Status status = grant.ok() ? (*grant)->Permit(access) : grant.status();
   try {
     if (status.ok()) status = handle(Call(backend_, context, **grant));
@@ -190,15 +202,16 @@ grpc::Status ApiService::Serve(
     status = ResourceExhausted("cannot start a thread: {}", error.what());
   }
 
-  const auto time = std::chrono::steady_clock::now() - start;
-  rpc.durations.Add(time);
+  const std::chrono::duration<double> time =
+      std::chrono::steady_clock::now() - start;
+  rpc.seconds.Observe(time.count());
   ++rpc.handled.at(static_cast<size_t>(status.code()));
   if (const Severity severity = SeverityOf(status.code(), access);
       IsLogged(severity)) {
     Log(severity, "call ended",
         {{"method", rpc.name.method},
          {"code", CodeName(status.code())},
-         {"seconds", std::chrono::duration<double>(time).count()},
+         {"seconds", time.count()},
          {"peer", context.peer()},
          {"token_line", grant.ok() ? (*grant)->line : 0},
          {"error", MessageOf(status)}});

@@ -3,15 +3,13 @@
 #ifndef HIMAG_SERVER_RPC_API_SERVICE_H_
 #define HIMAG_SERVER_RPC_API_SERVICE_H_
 
-#include <google/protobuf/message.h>
 #include <grpcpp/impl/service_type.h>
 
-#include <functional>
 #include <list>
 #include <string>
 #include <string_view>
 
-#include "server/rpc/call.h"
+#include "server/rpc/rpc_table.h"
 
 namespace himag {
 
@@ -25,6 +23,12 @@ void Abort(grpc::ServerContextBase& context, const absl::Status& error);
 // generated base class, for two reasons: every call passes one place, which
 // checks its token, and a request that does not parse gets an error that names
 // the field.
+//
+// That takes grpc::internal, as generated code does. The generated synchronous
+// services parse a request before any of our code sees it. The public generic
+// services give the bytes, but are only asynchronous, so handlers that block
+// would need threads and flow control of our own; and reflection does not list
+// what they serve.
 class ApiService : public grpc::Service {
  public:
   // `name` is the full name in the proto files. Like the names of methods, it
@@ -34,49 +38,10 @@ class ApiService : public grpc::Service {
 
   std::string_view name() const { return name_; }
 
-  template <typename Request, typename Response>
-  void Add(std::string_view method, Access access,
-           absl::Status (*handler)(const Call&, const Request&, Response&)) {
-    AddUnary(method, access,
-             [handler](const Call& call, Receiver<Message> receive,
-                       Sender<Message> send) {
-               Request request;
-               Response response;
-               RETURN_IF_ERROR(receive(request).status());
-               RETURN_IF_ERROR(handler(call, request, response));
-               return send(response);
-             });
-  }
-
-  template <typename Request, typename Response>
-  void Add(std::string_view method, Access access,
-           absl::Status (*handler)(const Call&, const Request&,
-                                   Sender<Response>)) {
-    AddServerStream(method, access,
-                    [handler](const Call& call, Receiver<Message> receive,
-                              Sender<Message> send) {
-                      Request request;
-                      RETURN_IF_ERROR(receive(request).status());
-                      return handler(call, request, send);
-                    });
-  }
-
-  template <typename Request, typename Response>
-  void Add(std::string_view method, Access access,
-           absl::Status (*handler)(const Call&, Receiver<Request>, Response&)) {
-    AddClientStream(method, access,
-                    [handler](const Call& call, Receiver<Message> receive,
-                              Sender<Message> send) {
-                      Response response;
-                      RETURN_IF_ERROR(handler(call, receive, response));
-                      return send(response);
-                    });
-  }
+  void Add(const Rpc& rpc);
 
  private:
-  using Message = google::protobuf::Message;
-  using Handler = std::function<absl::Status(const Call&, Receiver<Message>,
-                                             Sender<Message>)>;
+  using Handler = Rpc::Handler;
 
   void AddUnary(std::string_view method, Access access, Handler handler);
   void AddServerStream(std::string_view method, Access access, Handler handler);

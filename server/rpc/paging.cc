@@ -3,13 +3,13 @@
 #include <xxhash.h>
 
 #include "absl/strings/escaping.h"
-#include "storage/coding.h"
+#include "engine/coding.h"
 #include "util/status.h"
 
 namespace himag {
 
 std::string PageToken::Encode() const {
-  storage::Encoder out;
+  Encoder out;
   out.Fixed(request);
   for (const uint64_t number : {graph, clustering, snapshot, offset})
     out.Number(number);
@@ -21,7 +21,7 @@ absl::StatusOr<PageToken> PageToken::Decode(std::string_view text) {
   std::string bytes;
   const bool is_base64 =
       absl::WebSafeBase64Unescape({text.data(), text.size()}, &bytes);
-  storage::Decoder in(bytes);
+  Decoder in(bytes);
   PageToken token{in.Fixed(),  in.Number(), in.Number(),
                   in.Number(), in.Number(), std::string(in.String())};
   if (is_base64 && in.ok() && in.done()) return token;

@@ -4,87 +4,55 @@
 #include <grpcpp/server_builder.h>
 #include <grpcpp/support/channel_arguments.h>
 
-#include "server/rpc/handlers.h"
+#include <algorithm>
 
 namespace himag {
+namespace rpc {
+
+// Each file in handlers/ defines one of these, which adds that file's RPCs.
+void AddAdminHandlers(RpcTable& table);
+void AddBackfillHandlers(RpcTable& table);
+void AddClusterHandlers(RpcTable& table);
+void AddClusteringHandlers(RpcTable& table);
+void AddDataHandlers(RpcTable& table);
+void AddEvaluationHandlers(RpcTable& table);
+void AddGraphHandlers(RpcTable& table);
+void AddHierarchyHandlers(RpcTable& table);
+void AddJobHandlers(RpcTable& table);
+void AddLabelHandlers(RpcTable& table);
+void AddLearningHandlers(RpcTable& table);
+void AddRollbackHandlers(RpcTable& table);
+void AddSnapshotHandlers(RpcTable& table);
+void AddTagWeightHandlers(RpcTable& table);
+
+}  // namespace rpc
 
 std::list<ApiService> RegisterServices(Backend& backend,
                                        grpc::ServerBuilder& builder) {
-  using enum Access;
+  RpcTable table;
+  rpc::AddAdminHandlers(table);
+  rpc::AddBackfillHandlers(table);
+  rpc::AddClusterHandlers(table);
+  rpc::AddClusteringHandlers(table);
+  rpc::AddDataHandlers(table);
+  rpc::AddEvaluationHandlers(table);
+  rpc::AddGraphHandlers(table);
+  rpc::AddHierarchyHandlers(table);
+  rpc::AddJobHandlers(table);
+  rpc::AddLabelHandlers(table);
+  rpc::AddLearningHandlers(table);
+  rpc::AddRollbackHandlers(table);
+  rpc::AddSnapshotHandlers(table);
+  rpc::AddTagWeightHandlers(table);
+
   std::list<ApiService> services;
-
-  ApiService& graphs = services.emplace_back(backend, "himag.v1.GraphService");
-  graphs.Add("CreateGraph", kWrite, rpc::CreateGraph);
-  graphs.Add("GetGraph", kRead, rpc::GetGraph);
-  graphs.Add("ListGraphs", kRead, rpc::ListGraphs);
-  graphs.Add("UpdateGraph", kWrite, rpc::UpdateGraph);
-  graphs.Add("DeleteGraph", kWrite, rpc::DeleteGraph);
-  graphs.Add("UploadPosts", kWrite, rpc::UploadPosts);
-  graphs.Add("UploadEdges", kWrite, rpc::UploadEdges);
-  graphs.Add("RemoveNodes", kWrite, rpc::RemoveNodes);
-  graphs.Add("RemoveEdges", kWrite, rpc::RemoveEdges);
-  graphs.Add("PurgeGraph", kWrite, rpc::PurgeGraph);
-  graphs.Add("RollbackGraph", kWrite, rpc::RollbackGraph);
-  graphs.Add("ReadPosts", kRead, rpc::ReadPosts);
-  graphs.Add("ReadEdges", kRead, rpc::ReadEdges);
-  graphs.Add("ReadTagWeights", kRead, rpc::ReadTagWeights);
-  graphs.Add("ResetTagWeights", kWrite, rpc::ResetTagWeights);
-
-  ApiService& clusterings =
-      services.emplace_back(backend, "himag.v1.ClusteringService");
-  clusterings.Add("ListMethods", kRead, rpc::ListMethods);
-  clusterings.Add("CreateClustering", kWrite, rpc::CreateClustering);
-  clusterings.Add("GetClustering", kRead, rpc::GetClustering);
-  clusterings.Add("ListClusterings", kRead, rpc::ListClusterings);
-  clusterings.Add("UpdateClustering", kWrite, rpc::UpdateClustering);
-  clusterings.Add("DeleteClustering", kWrite, rpc::DeleteClustering);
-  clusterings.Add("EstimateJob", kRead, rpc::EstimateJob);
-  clusterings.Add("StartJob", kWrite, rpc::StartJob);
-  clusterings.Add("GetJob", kRead, rpc::GetJob);
-  clusterings.Add("ListJobs", kRead, rpc::ListJobs);
-  clusterings.Add("WatchJob", kRead, rpc::WatchJob);
-  clusterings.Add("CancelJob", kWrite, rpc::CancelJob);
-
-  ApiService& snapshots =
-      services.emplace_back(backend, "himag.v1.SnapshotService");
-  snapshots.Add("GetSnapshot", kRead, rpc::GetSnapshot);
-  snapshots.Add("ListSnapshots", kRead, rpc::ListSnapshots);
-  snapshots.Add("DeleteSnapshot", kWrite, rpc::DeleteSnapshot);
-  snapshots.Add("ListClusters", kRead, rpc::ListClusters);
-  snapshots.Add("GetCluster", kRead, rpc::GetCluster);
-  snapshots.Add("ListMembers", kRead, rpc::ListMembers);
-  snapshots.Add("LookupNodes", kRead, rpc::LookupNodes);
-  snapshots.Add("ListAuthors", kRead, rpc::ListAuthors);
-  snapshots.Add("MatchPost", kRead, rpc::MatchPost);
-  snapshots.Add("ListChanges", kRead, rpc::ListChanges);
-  snapshots.Add("GetClusterHistory", kRead, rpc::GetClusterHistory);
-  snapshots.Add("ListLevels", kRead, rpc::ListLevels);
-  snapshots.Add("GetColumn", kRead, rpc::GetColumn);
-  snapshots.Add("ListRows", kRead, rpc::ListRows);
-  snapshots.Add("ReadTree", kRead, rpc::ReadTree);
-  snapshots.Add("ReadLoneNodes", kRead, rpc::ReadLoneNodes);
-  snapshots.Add("GetPicture", kRead, rpc::GetPicture);
-
-  ApiService& backfills =
-      services.emplace_back(backend, "himag.v1.BackfillService");
-  backfills.Add("StartBackfill", kWrite, rpc::StartBackfill);
-  backfills.Add("UploadBackfill", kWrite, rpc::UploadBackfill);
-
-  ApiService& admin = services.emplace_back(backend, "himag.v1.AdminService");
-  admin.Add("ReadBackup", kRead, rpc::ReadBackup);
-  admin.Add("ConfirmBackup", kRead, rpc::ConfirmBackup);
-  admin.Add("VerifyStore", kRead, rpc::VerifyStore);
-
-  ApiService& scores = services.emplace_back(backend, "himag.v1.ScoreService");
-  scores.Add("UploadLabelSet", kWrite, rpc::UploadLabelSet);
-  scores.Add("ListLabelSets", kRead, rpc::ListLabelSets);
-  scores.Add("DeleteLabelSet", kWrite, rpc::DeleteLabelSet);
-  scores.Add("GetPurities", kRead, rpc::GetPurities);
-  scores.Add("Evaluate", kRead, rpc::Evaluate);
-  scores.Add("Learn", kRead, rpc::Learn);
-  scores.Add("FindLocalCluster", kRead, rpc::FindLocalCluster);
-  scores.Add("ReadLocalCluster", kRead, rpc::ReadLocalCluster);
-
+  for (const Rpc& entry : table.rpcs()) {
+    auto service =
+        std::ranges::find(services, entry.service, &ApiService::name);
+    if (service == services.end())
+      service = services.emplace(service, backend, entry.service);
+    service->Add(entry);
+  }
   for (ApiService& service : services) builder.RegisterService(&service);
   builder.SetMaxReceiveMessageSize(backend.limits().max_message_bytes);
   return services;

@@ -234,12 +234,12 @@ absl::StatusOr<std::string> CallAsJson(grpc::Channel& channel,
 
 absl::StatusOr<std::string> JsonApi::Answer(const JsonRequest& request) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (closed_) return Unavailable("the server is stopping");
     ++calls_;
   }
   const absl::Cleanup end = [this] {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     --calls_;
     call_ended_.notify_all();
   };
@@ -247,9 +247,10 @@ absl::StatusOr<std::string> JsonApi::Answer(const JsonRequest& request) {
 }
 
 void JsonApi::Close(std::chrono::system_clock::time_point deadline) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   closed_ = true;
-  call_ended_.wait_until(lock, deadline, [this] { return calls_ == 0; });
+  call_ended_.wait_until(lock, deadline,
+                         [this]() REQUIRES(mutex_) { return calls_ == 0; });
 }
 
 int HttpStatusOf(absl::StatusCode code) {

@@ -8,13 +8,13 @@
 #include <chrono>
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <utility>
 
 #include "absl/status/statusor.h"
 #include "server/http/message.h"
+#include "util/mutex.h"
 
 namespace grpc {
 class Channel;
@@ -46,9 +46,9 @@ class JsonApi {
 
  private:
   const std::shared_ptr<grpc::Channel> channel_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable call_ended_;
-  int calls_ = 0;
+  int calls_ GUARDED_BY(mutex_) = 0;
   std::atomic<bool> closed_ = false;  // Set under `mutex_`.
 };
 

@@ -12,9 +12,9 @@
 #include <string>
 #include <string_view>
 
-#include "client/files/output.h"
-#include "client/files/reader.h"
-#include "client/files/text.h"
+#include "files/reader.h"
+#include "files/text.h"
+#include "files/writing/output.h"
 #include "himag/v1/graphs.pb.h"
 #include "util/status.h"
 

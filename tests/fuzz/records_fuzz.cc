@@ -8,6 +8,7 @@
 #include <string>
 
 #include "engine/ksc/model.h"
+#include "engine/tags/link_record.h"
 #include "storage/backup.h"
 #include "storage/graph_codec.h"
 #include "storage/snapshot_codec.h"

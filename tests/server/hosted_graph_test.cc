@@ -7,7 +7,8 @@
 
 #include "server/base/memory_budget.h"
 #include "server/graphs/catalog.h"
-#include "tests/support/testing.h"
+#include "server/graphs/erasure.h"
+#include "tests/server/graph_fixture.h"
 
 namespace {
 
@@ -32,6 +33,83 @@ void operator delete(void* memory, size_t /*bytes*/) noexcept {
 namespace himag {
 namespace {
 
+using absl::StatusCode;
+using testing::ElementsAre;
+
+using HostedGraphTest = GraphFixture;
+
+TEST_F(HostedGraphTest, AReaderKeepsTheVersionThatItPinned) {
+  Must(Upload({{"a"}}));
+  const PinnedGraph pinned = Must(graph_->Pin());
+  Must(Upload({{"b"}}));
+  Apply(NodeRemoval({"a"}, {}));
+  EXPECT_EQ(pinned.state->record.version(), 1);
+  EXPECT_NE(pinned.data->nodes.Find("a"), kNone);
+  EXPECT_EQ(pinned.data->nodes.Find("b"), kNone);
+}
+
+TEST_F(HostedGraphTest, AFailedTransactionChangesNothing) {
+  const auto fail = [](GraphTransaction& transaction) {
+    transaction.state.RaiseVersion();
+    return Aborted("given up");
+  };
+  EXPECT_THAT(graph_->Update(fail), IsError(StatusCode::kAborted, "given up"));
+  EXPECT_EQ(Version(), 0);
+  Reopen();
+  EXPECT_EQ(Version(), 0);
+}
+
+TEST_F(HostedGraphTest, DataLeavesMemoryOnlyWhenNobodyUsesIt) {
+  Must(Upload({{"a"}}));
+  PinnedGraph pinned = Must(graph_->Pin());
+  EXPECT_FALSE(graph_->DropUnused());
+  EXPECT_GT(memory_.usage().cached, 0);
+  pinned = {};
+  EXPECT_TRUE(graph_->DropUnused());
+  EXPECT_FALSE(graph_->loaded());
+  EXPECT_EQ(memory_.usage().cached, 0);
+  EXPECT_THAT(Ids(), ElementsAre("a"));
+}
+
+TEST_F(HostedGraphTest, LongWorkKeepsTheDataAndHoldsUpNoTransaction) {
+  Must(graph_->Work([&](RefreshCache& /*cache*/) {
+    Must(Upload({{"a"}}));
+    EXPECT_FALSE(graph_->DropUnused());
+    return absl::OkStatus();
+  }));
+  EXPECT_EQ(Version(), 1);
+}
+
+TEST_F(HostedGraphTest, FailedWorkEmptiesTheRefreshCache) {
+  constexpr uint64_t kClustering = 1;
+  Must(graph_->Work([&](RefreshCache& cache) {
+    cache.method_edges[kClustering].push_back({0, 1, 1});
+    return absl::OkStatus();
+  }));
+  EXPECT_EQ(memory_.usage().cached, sizeof(Edge));
+  EXPECT_FALSE(graph_->Work([](RefreshCache&) { return Aborted("no"); }).ok());
+  EXPECT_EQ(memory_.usage().cached, 0);
+}
+
+TEST_F(HostedGraphTest, APurgeTakesARemovedIdOutOfMemory) {
+  Must(Upload({{"a"}, {"b"}}));
+  Apply(NodeRemoval({"a"}, {}));
+  EXPECT_NE(Must(graph_->Pin()).data->nodes.ids().Find("a"), kNone);
+  Must(graph_->Purge([](GraphTransaction& transaction) {
+    return EraseAllSuperseded(transaction).status();
+  }));
+  EXPECT_EQ(Must(graph_->Pin()).data->nodes.ids().Find("a"), kNone);
+  EXPECT_THAT(Ids(), ElementsAre("b"));
+}
+
+TEST_F(HostedGraphTest, ADeletedGraphTakesNoWritesAndFreesItsId) {
+  Must(Upload({{"a"}}));
+  Must(catalog_->Delete(*graph_));
+  EXPECT_THAT(Upload({{"b"}}), IsError(StatusCode::kNotFound, "deleted"));
+  graph_ = CreateGraph("g");
+  EXPECT_THAT(Ids(), testing::IsEmpty());
+}
+
 class OutOfMemoryTest : public testing::Test {
  protected:
   ~OutOfMemoryTest() override { refuse_states = false; }
@@ -48,10 +126,10 @@ class OutOfMemoryTest : public testing::Test {
   std::unique_ptr<Catalog> catalog_ = Must(Catalog::Open(*database_, memory_));
 };
 
-TEST_F(OutOfMemoryTest, AnEditThatIsNotPublishedIsNotStored) {
+TEST_F(OutOfMemoryTest, ATransactionThatIsNotPublishedIsNotStored) {
   const std::shared_ptr<HostedGraph> graph = Must(Create());
-  const auto change = [](Edit& edit) {
-    edit.state.record.set_last_job_number(7);
+  const auto change = [](GraphTransaction& transaction) {
+    transaction.state.record.set_last_job_number(7);
     refuse_states = true;
     return absl::OkStatus();
   };

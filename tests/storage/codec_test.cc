@@ -2,6 +2,7 @@
 // whole.
 
 #include "engine/himag/himag.h"
+#include "engine/tags/link_record.h"
 #include "storage/graph_codec.h"
 #include "storage/snapshot_codec.h"
 #include "tests/support/random_graphs.h"

@@ -6,8 +6,9 @@
 #include <set>
 #include <tuple>
 
-#include "engine/clusters/cohesion.h"
+#include "engine/cohesion.h"
 #include "engine/himag/himag.h"
+#include "engine/tags/tag_cohesion.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/testing.h"
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/clusters/tag_weights.h"
 #include "engine/clusters/warnings.h"
+#include "engine/tags/tag_weights.h"
 #include "tests/support/testing.h"
 
 namespace himag {
@@ -88,8 +88,9 @@ TEST(Selection, WarnsOnlyOfUselessResults) {
   EXPECT_THAT(warnings(1000, 500), IsEmpty());
   EXPECT_THAT(warnings(20, 5, 0.02), IsEmpty());
   EXPECT_THAT(warnings(950, 900),
-              ElementsAre(AllOf(HasSubstr("90%"), HasSubstr("--ignore-tags"))));
-  EXPECT_THAT(warnings(20, 5), ElementsAre(HasSubstr("lower --min-flow")));
+              ElementsAre(AllOf(HasSubstr("90%"), HasSubstr("ignored_tags"))));
+  EXPECT_THAT(warnings(20, 5),
+              ElementsAre(HasSubstr("lower `parameters.min_flow`")));
   EXPECT_THAT(warnings(400, 100, 0.5), ElementsAre(HasSubstr("short of")));
 }
 

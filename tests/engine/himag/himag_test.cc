@@ -6,7 +6,7 @@
 
 #include "engine/disjoint_sets.h"
 #include "engine/himag/forest.h"
-#include "engine/similarity/linker.h"
+#include "engine/tags/linker.h"
 #include "tests/engine/himag/literal.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/testing.h"
@@ -171,10 +171,10 @@ TEST(Himag, TheForestOfALargeGraphEqualsAPlainOne) {
 
   const std::vector<uint32_t> twins(births.size(), 1);
   const WeightBins weights(edges, 1);
-  const EdgeList dealt = weights.Deal();
+  const EdgeList binned = weights.SortIntoBins();
   for (const int threads : {1, 2}) {
     const Forest forest =
-        Must(GrowForest({{twins, dealt}, weights}, kMinFlow, {threads}));
+        Must(GrowForest({{twins, binned}, weights}, kMinFlow, {threads}));
     EXPECT_TRUE(forest.births == births) << threads;
     EXPECT_TRUE(std::ranges::equal(forest.links, bonds, {}, &ForestEdge::bond))
         << threads;

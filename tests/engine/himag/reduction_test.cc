@@ -1,9 +1,9 @@
 #include "engine/himag/reduction.h"
 
-#include "engine/himag/audit.h"
 #include "engine/himag/himag.h"
-#include "engine/similarity/linker.h"
-#include "engine/similarity/plain_graph.h"
+#include "engine/ranks.h"
+#include "engine/tags/audit.h"
+#include "engine/tags/linker.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/testing.h"
 

@@ -155,7 +155,7 @@ TEST(KscTest, ADamagedModelIsRefusedOrHarmless) {
   const auto run = [&](const std::string& bytes) {
     return RunOn(KscMethod(), graph, {}, {}, bytes);
   };
-  const auto refused = IsError(absl::StatusCode::kDataLoss, "--rebuild");
+  const auto refused = IsError(absl::StatusCode::kDataLoss, "`rebuild`");
   EXPECT_THAT(run(model + "x"), refused);
   EXPECT_THAT(run("\3" + model.substr(1)),
               IsError(absl::StatusCode::kDataLoss, "format 3"));

@@ -28,8 +28,8 @@ TEST(FursTest, TakesHighDegreesApartFromEachOtherFirst) {
 
 double Cosine(const Adjacency& graph, uint32_t u, uint32_t v) {
   double product = 0;
-  for (const Neighbor& a : graph[u]) {
-    for (const Neighbor& b : graph[v]) {
+  for (const AdjacentVertex& a : graph[u]) {
+    for (const AdjacentVertex& b : graph[v]) {
       if (a.vertex == b.vertex) product += a.weight * b.weight;
     }
   }

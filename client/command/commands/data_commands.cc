@@ -1,0 +1,306 @@
+// The commands that add, remove, restore and print the posts and edges of a
+// graph.
+
+#include "client/command/commands/commands.h"
+#include "client/command/flags/dry_run.h"
+#include "client/command/flags/input.h"
+#include "client/command/flags/settings.h"
+#include "client/command/printing/results.h"
+
+namespace himag::command {
+namespace {
+
+constexpr const char* kRequestIdHelp =
+    "A name for this batch, so that running it again changes nothing";
+
+// People read `unchanged_means` for the records that changed nothing.
+absl::Status PrintBatch(const Session& session, const Target& target,
+                        const v1::Batch& batch, const DryRun& dry_run,
+                        const std::string& unchanged_means) {
+  const std::pair<std::string, int64_t> counts[] = {
+      {"added", batch.added_count()},
+      {"replaced", batch.replaced_count()},
+      {"removed", batch.removed_count()},
+      {"unchanged", batch.unchanged_count()},
+      {"expired", batch.expired_count()}};
+  if (session.for_people()) {
+    std::string text;
+    for (const auto& [what, count] : counts) {
+      if (count == 0) continue;
+      text += (text.empty() ? "" : ", ") + Grouped(count) + " " +
+              (what == "unchanged" ? unchanged_means : what);
+    }
+    Say("{}: {}{}{}.", target.graph, text.empty() ? "nothing to do" : text,
+        batch.replayed() ? " by an earlier request with this id" : "",
+        dry_run.Remark());
+    return absl::OkStatus();
+  }
+  std::vector<std::string> columns = {"graph", "version", "replayed"};
+  for (const auto& [what, count] : counts) columns.push_back(what);
+  if (dry_run.on()) columns.insert(columns.end(), {"blanked", "future"});
+  files::RowPrinter printer = session.Printer(columns);
+  printer.Text(target.graph)
+      .Integer(batch.graph_version())
+      .Bool(batch.replayed());
+  for (const auto& [what, count] : counts) printer.Integer(count);
+  if (dry_run.on()) {
+    printer.Integer(batch.blanked_count()).Integer(batch.future_count());
+  }
+  return printer.Finish();
+}
+
+class Add final : public Command {
+ public:
+  explicit Add(const Flags& flags)
+      : target_(flags, Target::kGraph), input_(flags), dry_run_(flags) {
+    flags.Text("--request-id", "TEXT", request_id_, kRequestIdHelp);
+  }
+
+  absl::Status Check(const Session& /*unused*/) const override {
+    return input_.Check();
+  }
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client,
+                     dry_run_.Connect(session, /*makes_store=*/true));
+    ASSIGN_OR_RETURN(
+        const v1::Batch batch,
+        input_.Upload(client, target_, request_id_, dry_run_.on()));
+    return PrintBatch(session, target_, batch, dry_run_,
+                      "unchanged or repeated");
+  }
+
+ private:
+  Target target_;
+  Input input_;
+  DryRun dry_run_;
+  std::string request_id_;
+};
+
+absl::StatusOr<v1::PurgeGraphResponse> PurgeGraph(const Client& client,
+                                                  const Target& target) {
+  ShowProgress("Purging");
+  ASSIGN_OR_RETURN(
+      const v1::PurgeGraphResponse purged,
+      client.Call(&Graphs::PurgeGraph,
+                  Named<v1::PurgeGraphRequest>(target.GraphName())));
+  for (const std::string& tag : purged.tags_left_in_settings()) {
+    Warn(
+        fmt::format("no post has the tag {} any more, but --ignore-tags or "
+                    "--tag-weights still names it",
+                    Quoted(tag)));
+  }
+  return purged;
+}
+
+class Remove final : public Command {
+ public:
+  explicit Remove(const Flags& flags)
+      : target_(flags, Target::kGraph), dry_run_(flags) {
+    flags.Texts("ID", "", ids_, "Posts or nodes; put -- before ids like -x");
+    flags.Texts("--author", "NAME", authors_,
+                "Remove all posts of this author; may be repeated");
+    flags.Switch("--edges", edges_,
+                 "Remove the edge between each pair of ids, not the nodes");
+    flags.Switch("--purge", purge_, "Then run `himag purge`");
+    flags.Text("--request-id", "TEXT", request_id_, kRequestIdHelp);
+  }
+
+  absl::Status Check(const Session& /*unused*/) const override {
+    if (ids_.empty() && authors_.empty()) {
+      return InvalidArgument("give ids to remove, or --author");
+    }
+    if (edges_ && (ids_.size() % 2 != 0 || !authors_.empty())) {
+      return InvalidArgument("--edges takes ids in pairs, and no --author");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, dry_run_.Connect(session));
+    ASSIGN_OR_RETURN(const v1::Batch batch,
+                     edges_ ? RemoveEdges(client) : RemoveNodes(client));
+    RETURN_IF_ERROR(
+        PrintBatch(session, target_, batch, dry_run_, "not found or repeated"));
+    if (!purge_ || dry_run_.on()) return absl::OkStatus();
+    return PurgeGraph(client, target_).status();
+  }
+
+ private:
+  template <typename Request>
+  Request NewRequest() const {
+    Request request;
+    request.set_graph(target_.GraphName());
+    request.set_request_id(request_id_);
+    request.set_validate_only(dry_run_.on());
+    return request;
+  }
+
+  absl::StatusOr<v1::Batch> RemoveNodes(const Client& client) const {
+    auto request = NewRequest<v1::RemoveNodesRequest>();
+    request.mutable_ids()->Add(ids_.begin(), ids_.end());
+    request.mutable_authors()->Add(authors_.begin(), authors_.end());
+    return client.Call(&Graphs::RemoveNodes, request);
+  }
+
+  absl::StatusOr<v1::Batch> RemoveEdges(const Client& client) const {
+    auto request = NewRequest<v1::RemoveEdgesRequest>();
+    v1::EdgeBlock& block = *request.mutable_edges();
+    block.mutable_nodes()->Add(ids_.begin(), ids_.end());
+    for (size_t i = 0; i < ids_.size(); i += 2) {
+      block.add_sources(i);
+      block.add_targets(i + 1);
+    }
+    return client.Call(&Graphs::RemoveEdges, request);
+  }
+
+  Target target_;
+  DryRun dry_run_;
+  std::vector<std::string> ids_;
+  std::vector<std::string> authors_;
+  bool edges_ = false;
+  bool purge_ = false;
+  std::string request_id_;
+};
+
+class Purge final : public TargetCommand {
+ public:
+  explicit Purge(const Flags& flags) : TargetCommand(flags, Target::kGraph) {}
+
+  absl::Status RunWith(const Session& session, const Client& client) override {
+    ASSIGN_OR_RETURN(const auto purged, PurgeGraph(client, target_));
+    return session.Printer({"graph", "erased"})
+        .Text(target_.graph)
+        .Integer(purged.erased_count())
+        .Finish();
+  }
+};
+
+class Rollback final : public TargetCommand {
+ public:
+  explicit Rollback(const Flags& flags)
+      : TargetCommand(flags, Target::kClustering), dry_run_(flags) {
+    flags.Count("--version", version_, "The graph's version to return to");
+    flags.Count("--snapshot", target_.snapshot,
+                "Or the snapshot, of that clustering or of the default");
+    flags.Text("--request-id", "TEXT", request_id_, kRequestIdHelp);
+  }
+
+  absl::Status Check(const Session& /*unused*/) const override {
+    if (version_.has_value() == target_.snapshot.has_value()) {
+      return InvalidArgument(
+          "give either --version or --snapshot; `himag graphs` shows the "
+          "version, and `himag snapshots` lists the snapshots");
+    }
+    if (version_ && target_.clustering) {
+      return InvalidArgument("--clustering goes with --snapshot");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status RunWith(const Session& session, const Client& client) override {
+    v1::RollbackGraphRequest request;
+    request.set_graph(target_.GraphName());
+    request.set_request_id(request_id_);
+    request.set_validate_only(dry_run_.on());
+    if (version_) {
+      request.set_version(*version_);
+    } else {
+      request.set_snapshot(target_.SnapshotName());
+    }
+    ASSIGN_OR_RETURN(const v1::RollbackGraphResponse reply,
+                     client.Call(&Graphs::RollbackGraph, request));
+    for (const std::string& warning : reply.warnings()) Warn(warning);
+    if (!session.for_people()) return PrintRow(session, reply);
+    const std::string retention = FormatDays(DurationOf(reply.retention()));
+    Say("{}: version {} is as version {} was{}{}.", target_.graph,
+        reply.graph_version(), reply.restored_version(),
+        reply.replayed() ? ", by an earlier request with this id" : "",
+        dry_run_.Remark());
+    SayCounts("Posts or nodes", reply.nodes());
+    SayCounts("Edges", reply.edges());
+    Say("Retention: {}.", retention.empty() ? "none" : retention);
+    return absl::OkStatus();
+  }
+
+ private:
+  using Counts = v1::RollbackGraphResponse::Counts;
+
+  static void SayCounts(std::string_view what, const Counts& counts) {
+    if (counts.ByteSizeLong() == 0) return;
+    Say("{}: {} brought back, {} changed back, {} removed.", what,
+        Grouped(counts.added_count()), Grouped(counts.replaced_count()),
+        Grouped(counts.removed_count()));
+  }
+
+  absl::Status PrintRow(const Session& session,
+                        const v1::RollbackGraphResponse& reply) const {
+    files::RowPrinter printer = session.Printer(
+        {"graph", "version", "restored_version", "replayed", "added",
+         "replaced", "removed", "purged", "edges_added", "edges_replaced",
+         "edges_removed", "edges_purged", "retention"});
+    printer.Text(target_.graph)
+        .Integer(reply.graph_version())
+        .Integer(reply.restored_version())
+        .Bool(reply.replayed());
+    for (const Counts* counts : {&reply.nodes(), &reply.edges()}) {
+      printer.Integer(counts->added_count())
+          .Integer(counts->replaced_count())
+          .Integer(counts->removed_count())
+          .Integer(counts->purged_count());
+    }
+    return PrintText(FormatDays(DurationOf(reply.retention())), printer)
+        .Finish();
+  }
+
+  DryRun dry_run_;
+  std::optional<int64_t> version_;
+  std::string request_id_;
+};
+
+class ListPosts final : public TargetCommand {
+ public:
+  explicit ListPosts(const Flags& flags)
+      : TargetCommand(flags, Target::kGraph), limit_(flags) {
+    flags.Texts("ID", "", ids_, "Only these posts");
+  }
+
+  absl::Status RunWith(const Session& session, const Client& client) override {
+    v1::ReadPostsRequest request;
+    request.set_graph(target_.GraphName());
+    request.mutable_ids()->Add(ids_.begin(), ids_.end());
+    files::RowPrinter printer = session.Printer(PostColumns());
+    int64_t shown = 0;
+    bool more = false;
+    const auto print = [&](const v1::ReadPostsResponse& part) {
+      for (const v1::Post& post : part.posts()) {
+        more = !limit_.Admits(session, shown);
+        if (more) return absl::CancelledError();
+        PrintPost(post.id(), post, printer);
+        ++shown;
+      }
+      return absl::OkStatus();
+    };
+    const absl::Status read = client.Read(&Graphs::ReadPosts, request, print);
+    if (!more) RETURN_IF_ERROR(read);
+    RETURN_IF_ERROR(printer.Finish());
+    if (more) limit_.NoteRest(shown);
+    return absl::OkStatus();
+  }
+
+ private:
+  Limit limit_;
+  std::vector<std::string> ids_;
+};
+
+}  // namespace
+
+void AddDataCommands(CommandLine& line) {
+  line.Add<Add>("add", "Store posts or edges, creating the graph if need be");
+  line.Add<Remove>("remove", "Remove posts, nodes or edges");
+  line.Add<Rollback>("rollback", "Undo: return to an earlier version");
+  line.Add<Purge>("purge", "Erase what was removed from snapshots and disk");
+  line.Add<ListPosts>("posts", "Print the stored posts");
+}
+
+}  // namespace himag::command

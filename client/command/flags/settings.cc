@@ -1,0 +1,291 @@
+#include "client/command/flags/settings.h"
+
+#include <google/protobuf/util/field_mask_util.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "client/command/flags/parameters.h"
+#include "client/command/flags/tag_weights.h"
+#include "client/command/printing/results.h"
+
+namespace himag::command {
+namespace {
+
+using google::protobuf::FieldMask;
+
+// Lists `path` in the mask, which alone restores its default.
+void List(const std::string& path, FieldMask& mask) {
+  if (std::ranges::count(mask.paths(), path) == 0) mask.add_paths(path);
+}
+
+// Copies from `preset` to `settings` the fields at `paths` that `mask` does not
+// list, except for parameters, and puts `paths` at the front of `mask`.
+void FillGaps(const google::protobuf::Message& preset,
+              const google::protobuf::RepeatedPtrField<std::string>& paths,
+              google::protobuf::Message& settings, FieldMask& mask) {
+  const FieldMask given = std::exchange(mask, {});
+  FieldMask gaps;
+  for (const std::string& path : paths) {
+    mask.add_paths(path);
+    if (std::ranges::count(given.paths(), path) == 0 &&
+        !path.starts_with("parameters."))
+      gaps.add_paths(path);
+  }
+  for (const std::string& path : given.paths()) List(path, mask);
+  google::protobuf::util::FieldMaskUtil::MergeMessageTo(preset, gaps, {},
+                                                        &settings);
+}
+
+// Whoever means months by "6m" would lose nearly all posts.
+absl::StatusOr<absl::Duration> ParseRetention(const std::string& text) {
+  if (!text.ends_with('m')) return ParseDuration(text);
+  return InvalidArgument(
+      "{} would be minutes; give hours, days or weeks, as in 12h, 90d or 26w",
+      Quoted(text));
+}
+
+void SetDuration(absl::Duration duration, google::protobuf::Duration& field) {
+  field.set_seconds(absl::IDivDuration(duration, absl::Seconds(1), &duration));
+  field.set_nanos(absl::ToInt64Nanoseconds(duration));
+}
+
+}  // namespace
+
+std::string FormatDays(absl::Duration time) {
+  constexpr absl::Duration kDay = absl::Hours(24);
+  if (time == absl::ZeroDuration()) return "";
+  if (time % kDay != absl::ZeroDuration()) return absl::FormatDuration(time);
+  return fmt::format("{}d", time / kDay);
+}
+
+Settings::Settings(const Flags& flags, Use use) {
+  const std::vector<std::string> presets = {"default", "precise"};
+  flags.OneOf("--preset", presets,
+              "Several settings for posts; other flags override them",
+              [this, presets](size_t index) { preset_ = presets[index]; });
+  AddMethodFlags(flags.Under("Method (`himag methods` has the defaults)"));
+  AddSelectionFlags(flags.Under("Selection of clusters from the tree"));
+  AddSimilarityFlags(flags.Under("Similarity of posts"));
+  AddUpkeepFlags(flags.Under("Upkeep"), use);
+}
+
+void Settings::AddMethodFlags(const Flags& flags) {
+  flags.Parsed("--method", "NAME", "One of `himag methods` [himag]", ParseText,
+               [this](const std::string& method) {
+                 SetInClustering("method").set_method(method);
+               });
+  AddParameterFlags(flags, [this](const std::string& name, double value) {
+    (*SetInClustering("parameters." + name).mutable_parameters())[name] = value;
+  });
+}
+
+void Settings::AddSelectionFlags(const Flags& flags) {
+  const auto selection = [this](const std::string& field) {
+    return SetInClustering("selection." + field).mutable_selection();
+  };
+  flags.OneOf("--select", {"stability", "leaves", "cohesion"},
+              "How to choose from the tree [stability]", [=](size_t rule) {
+                selection("rule")->set_rule(std::array{
+                    v1::Selection::RULE_STABILITY, v1::Selection::RULE_LEAVES,
+                    v1::Selection::RULE_COHESION}[rule]);
+              });
+  flags.Parsed(
+      "--max-size", "N", "Choose within clusters that are larger [0: any size]",
+      ParseCount,
+      [=](int64_t size) { selection("max_size")->set_max_size(size); });
+  flags.Parsed(
+      "--min-cohesion", "X", "Drop less cohesive clusters [0]", ParseNumber,
+      [=](double x) { selection("min_cohesion")->set_min_cohesion(x); });
+  flags.Parsed("--coverage", "X",
+               "Keep the most cohesive, up to this share of the nodes [1]",
+               ParseNumber,
+               [=](double x) { selection("coverage")->set_coverage(x); });
+}
+
+void Settings::AddSimilarityFlags(const Flags& flags) {
+  const auto similarity = [this](const std::string& field) {
+    return SetInGraph("similarity." + field).mutable_similarity();
+  };
+  flags.Parsed("--threshold", "X",
+               "The least similarity that links two posts [0.25]", ParseNumber,
+               [=](double x) { similarity("threshold")->set_threshold(x); });
+  flags.Parsed(
+      "--regularizer", "X", "Keeps posts with few tags from looking alike [2]",
+      ParseNumber,
+      [=](double x) { similarity("regularizer")->set_regularizer(x); });
+  flags
+      .Parsed("--ignore-tags", "TAG,...",
+              "Tags that do not count, such as those a crawl searched for",
+              ParseList,
+              [=](const std::vector<std::string>& tags) {
+                similarity("ignored_tags")
+                    ->mutable_ignored_tags()
+                    ->Add(tags.begin(), tags.end());
+              })
+      .Repeated();
+  flags.Parsed("--tag-weights", "none|rarity|specificity|FILE",
+               "How much each tag counts [none]", ParseTagWeights,
+               [=](const v1::TagWeights& weights) {
+                 *similarity("tag_weights")->mutable_tag_weights() = weights;
+               });
+}
+
+void Settings::AddUpkeepFlags(const Flags& flags, Use use) {
+  flags.Parsed("--retention", "TIME",
+               "Remove, at once, posts this much older than the newest, as in "
+               "90d [0: keep all]",
+               ParseRetention, [this](absl::Duration time) {
+                 SetDuration(time,
+                             *SetInGraph("retention").mutable_retention());
+               });
+  flags.OneOf("--keep-edges", {"all", "essential"},
+              "Which edges between posts to store; essential ones grow only "
+              "with the posts [all]",
+              [this](size_t choice) {
+                SetInGraph("keep_edges")
+                    .set_keep_edges(choice == 0
+                                        ? v1::Graph::KEEP_EDGES_ALL
+                                        : v1::Graph::KEEP_EDGES_ESSENTIAL);
+              });
+  if (use == kOneRun) return;
+  flags.Parsed("--auto-refresh-delay", "TIME",
+               "Refresh once uploads are quiet this long, as in 5m [0: never]",
+               ParseDuration, [this](absl::Duration time) {
+                 v1::Graph& graph = SetInGraph("auto_refresh_delay");
+                 SetDuration(time, *graph.mutable_auto_refresh_delay());
+               });
+  flags.Parsed("--snapshot-limit", "N", "How many snapshots to keep [52]",
+               ParseCount, [this](int64_t count) {
+                 SetInClustering("snapshot_limit")
+                     .set_snapshot_limit(std::min<int64_t>(
+                         count, std::numeric_limits<int32_t>::max()));
+               });
+}
+
+v1::Graph& Settings::SetInGraph(const std::string& path) {
+  List(path, *graph_.mutable_update_mask());
+  return *graph_.mutable_graph();
+}
+
+v1::Clustering& Settings::SetInClustering(const std::string& path) {
+  List(path, *clustering_.mutable_update_mask());
+  return *clustering_.mutable_clustering();
+}
+
+absl::Status Settings::ExpandPreset(const Client& client) {
+  if (preset_.empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const auto listed, client.Call(&Clusterings::ListMethods,
+                                                  v1::ListMethodsRequest()));
+  const auto preset =
+      std::ranges::find(listed.presets(), preset_, &v1::Preset::name);
+  if (preset == listed.presets().end()) {
+    return FailedPrecondition(
+        "the server has no preset {}; upgrade himagd, or give the settings as "
+        "flags",
+        Quoted(preset_));
+  }
+  FillGaps(preset->graph(), preset->graph_paths(), *graph_.mutable_graph(),
+           *graph_.mutable_update_mask());
+  v1::Clustering& clustering = *clustering_.mutable_clustering();
+  FillGaps(preset->clustering(), preset->clustering_paths(), clustering,
+           *clustering_.mutable_update_mask());
+  const auto& parameters = preset->clustering().parameters();
+  clustering.mutable_parameters()->insert(parameters.begin(), parameters.end());
+  return absl::OkStatus();
+}
+
+void Settings::WarnIfUnused(v1::Graph::Kind kind) const {
+  const v1::Graph& given = graph_.graph();
+  if (kind == v1::Graph::KIND_EDGES &&
+      (!preset_.empty() || given.has_similarity() || given.has_retention() ||
+       given.keep_edges() != v1::Graph::KEEP_EDGES_UNSPECIFIED)) {
+    Warn(
+        "the graph holds edges, so the settings for posts (similarity, "
+        "--retention and --keep-edges) have no effect");
+  }
+}
+
+absl::Status Settings::Create(const Client& client, const Target& target,
+                              v1::Graph::Kind kind) {
+  RETURN_IF_ERROR(ExpandPreset(client));
+  v1::CreateGraphRequest request;
+  request.set_graph_id(target.graph);
+  *request.mutable_graph() = graph_.graph();
+  request.mutable_graph()->set_kind(kind);
+  const absl::Status created =
+      client.Call(&Graphs::CreateGraph, request).status();
+
+  const bool adds_clustering =
+      target.ClusteringId() != client::kDefaultClustering;
+  if (adds_clustering && absl::IsAlreadyExists(created)) {
+    if (graph_.has_graph() || kind != v1::Graph::KIND_UNSPECIFIED) {
+      return AlreadyExists(
+          "graph {} exists, and all its clusterings share its settings: "
+          "change those with `himag update`",
+          Quoted(target.graph));
+    }
+    return CreateClustering(client, target);
+  }
+  RETURN_IF_ERROR(created);
+  absl::Status status = adds_clustering ? CreateClustering(client, target)
+                                        : UpdateClustering(client, target);
+  if (!status.ok()) {
+    client
+        .Call(&Graphs::DeleteGraph,
+              Named<v1::DeleteGraphRequest>(target.GraphName()))
+        .IgnoreError();
+  }
+  return status;
+}
+
+absl::StatusOr<v1::Graph> Settings::Update(const Client& client,
+                                           const Target& target, bool dry_run) {
+  RETURN_IF_ERROR(ExpandPreset(client));
+  // The clustering goes first because it can be put back without a trace.
+  v1::UpdateClusteringRequest undo;
+  ASSIGN_OR_RETURN(
+      *undo.mutable_clustering(),
+      client.Call(&Clusterings::GetClustering,
+                  Named<v1::GetClusteringRequest>(target.ClusteringName())));
+  RETURN_IF_ERROR(UpdateClustering(client, target, dry_run));
+  if (!graph_.has_graph()) return FetchGraph(client, target);
+
+  v1::UpdateGraphRequest request = graph_;
+  request.mutable_graph()->set_name(target.GraphName());
+  request.set_validate_only(dry_run);
+  absl::StatusOr<v1::Graph> graph = client.Call(&Graphs::UpdateGraph, request);
+  if (!graph.ok() && clustering_.has_clustering() && !dry_run) {
+    client.Call(&Clusterings::UpdateClustering, undo).IgnoreError();
+  }
+  return graph;
+}
+
+std::vector<std::string> Settings::Paths() const {
+  std::vector<std::string> paths;
+  for (const auto* mask : {&graph_.update_mask(), &clustering_.update_mask()}) {
+    paths.insert(paths.end(), mask->paths().begin(), mask->paths().end());
+  }
+  return paths;
+}
+
+absl::Status Settings::CreateClustering(const Client& client,
+                                        const Target& target) const {
+  auto request = Below<v1::CreateClusteringRequest>(target.GraphName());
+  request.set_clustering_id(*target.clustering);
+  *request.mutable_clustering() = clustering_.clustering();
+  return client.Call(&Clusterings::CreateClustering, request).status();
+}
+
+absl::Status Settings::UpdateClustering(const Client& client,
+                                        const Target& target,
+                                        bool dry_run) const {
+  if (!clustering_.has_clustering()) return absl::OkStatus();
+  v1::UpdateClusteringRequest request = clustering_;
+  request.mutable_clustering()->set_name(target.ClusteringName());
+  request.set_validate_only(dry_run);
+  return client.Call(&Clusterings::UpdateClustering, request).status();
+}
+
+}  // namespace himag::command

@@ -1,0 +1,271 @@
+#include "client/command/printing/results.h"
+
+#include <charconv>
+
+#include "client/command/frame/field_flags.h"
+
+namespace himag::command {
+namespace {
+
+// Above this share of a cluster, its top author is who is behind it.
+constexpr double kLeadingShare = 0.5;
+
+std::optional<double> StabilityOf(const v1::Cluster& cluster) {
+  return NumberIf(cluster.has_stability(), cluster.stability());
+}
+
+absl::Status PrintClusterTable(const Session& session,
+                               const Repeated<v1::Cluster>& clusters,
+                               bool tree) {
+  const bool described = std::ranges::any_of(
+      clusters, [](const auto& cluster) { return cluster.has_description(); });
+  const bool authors = std::ranges::any_of(clusters, [](const auto& cluster) {
+    return cluster.description().author_count() > 0;
+  });
+  std::vector<std::string> columns = {"id", "size", "growth", "cohesion",
+                                      "stability"};
+  if (tree) columns.insert(columns.end(), {"parent", "selected"});
+  if (authors) columns.emplace_back("by");
+  if (described) columns.emplace_back("tags");
+  files::RowPrinter printer = session.Printer(columns);
+  for (const v1::Cluster& cluster : clusters) {
+    printer.Integer(cluster.id())
+        .Integer(cluster.size())
+        .Integer(cluster.growth())
+        .Number(cluster.cohesion())
+        .Number(StabilityOf(cluster));
+    if (tree) PrintId(cluster.parent_id(), printer).Bool(cluster.selected());
+    if (authors) printer.Text(WhoIsBehind(cluster));
+    if (described) printer.Text(Hashtags(cluster));
+  }
+  return printer.Finish();
+}
+
+}  // namespace
+
+std::vector<std::string_view> Views(const Repeated<std::string>& texts) {
+  return {texts.begin(), texts.end()};
+}
+
+int64_t NumberOf(std::string_view name) {
+  const std::string_view id = client::IdOf(name);
+  int64_t number = 0;
+  std::from_chars(id.data(), id.data() + id.size(), number);
+  return number;
+}
+
+std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster) {
+  std::vector<std::string_view> tags;
+  for (const auto& tag : cluster.description().tags())
+    tags.push_back(tag.tag());
+  return tags;
+}
+
+std::string Hashtags(const v1::Cluster& cluster, size_t most) {
+  std::string text;
+  for (const std::string_view tag : DistinctiveTags(cluster)) {
+    if (most-- == 0) break;
+    text.append(text.empty() ? "#" : " #").append(tag);
+  }
+  return text;
+}
+
+std::string WhoIsBehind(const v1::Cluster& cluster) {
+  const v1::Description& description = cluster.description();
+  if (description.author_count() == 0) return "";
+  if (description.top_author_share() <= kLeadingShare) {
+    return Counted(description.author_count(), "author");
+  }
+  return fmt::format("{} ({})", description.top_author(),
+                     Percent(description.top_author_share()));
+}
+
+std::string DayOf(const google::protobuf::Timestamp& time) {
+  return absl::FormatTime("%Y-%m-%d", absl::FromUnixSeconds(time.seconds()),
+                          absl::UTCTimeZone());
+}
+
+std::string Summary(const v1::Graph& graph, const v1::Snapshot& snapshot) {
+  return fmt::format(
+      "{} selected from a tree of {}, holding {} of {} ({})",
+      Counted(snapshot.selected_cluster_count(), "cluster"),
+      Grouped(snapshot.cluster_count()),
+      Grouped(snapshot.selected_node_count()),
+      Counted(snapshot.node_count(),
+              graph.kind() == v1::Graph::KIND_POSTS ? "post" : "node"),
+      Percent(static_cast<double>(snapshot.selected_node_count()) /
+              std::max<int64_t>(snapshot.node_count(), 1)));
+}
+
+std::vector<std::string> PostColumns(std::vector<std::string> before) {
+  before.insert(before.end(), {"id", "posted_at", "author", "url", "tags"});
+  return before;
+}
+
+void PrintPost(std::string_view id, const v1::Post& post,
+               files::RowPrinter& printer) {
+  printer.Text(id).Time(TimeOf(post.post_time()));
+  PrintText(post.author(), printer);
+  PrintText(post.url(), printer).Texts(Views(post.tags()));
+}
+
+std::vector<std::string> MemberColumns(bool posts,
+                                       std::vector<std::string> before) {
+  before.emplace_back("strength");
+  if (posts) return PostColumns(std::move(before));
+  before.emplace_back("id");
+  return before;
+}
+
+void PrintMember(bool posts, const v1::Member& member,
+                 files::RowPrinter& printer) {
+  printer.Number(member.strength());
+  if (posts) {
+    PrintPost(member.id(), member.post(), printer);
+  } else {
+    printer.Text(member.id());
+  }
+}
+
+files::RowPrinter& PrintAuthorship(const v1::Cluster& cluster,
+                                   files::RowPrinter& printer) {
+  const v1::Description& description = cluster.description();
+  printer.Integer(description.author_count());
+  return PrintText(description.top_author(), printer)
+      .Number(NumberIf(description.author_count() > 0,
+                       description.top_author_share()));
+}
+
+std::vector<std::string> ClusterColumns() {
+  return {"id",
+          "parent",
+          "parents",
+          "size",
+          "growth",
+          "stability",
+          "cohesion",
+          "selected",
+          "min_threshold",
+          "max_threshold",
+          "tags",
+          "authors",
+          "top_author",
+          "top_author_share",
+          "first_posted_at",
+          "last_posted_at",
+          "typical_posts"};
+}
+
+void PrintCluster(const v1::Cluster& cluster, files::RowPrinter& printer) {
+  const v1::Description& description = cluster.description();
+  std::vector<std::string_view> typical;
+  for (const auto& post : description.typical_posts()) {
+    typical.push_back(post.id());
+  }
+  PrintId(cluster.parent_id(), printer.Integer(cluster.id()))
+      .Integers(Span(cluster.parent_ids()))
+      .Integer(cluster.size())
+      .Integer(cluster.growth())
+      .Number(StabilityOf(cluster))
+      .Number(cluster.cohesion())
+      .Bool(cluster.selected())
+      .Number(NumberIf(cluster.has_min_threshold(), cluster.min_threshold()))
+      .Number(NumberIf(cluster.has_max_threshold(), cluster.max_threshold()))
+      .Texts(DistinctiveTags(cluster));
+  PrintAuthorship(cluster, printer)
+      .Time(TimeOf(description.first_post_time()))
+      .Time(TimeOf(description.last_post_time()))
+      .Texts(typical);
+}
+
+ClusterQuery::ClusterQuery(const Flags& flags) : limit_(flags) {
+  using Request = v1::ListClustersRequest;
+  flags.Switch("--all", all_, "The whole tree, not only the selected clusters");
+  flags.Choice<std::optional<Request::Order>, Request::Order>(
+      "--order", order_,
+      {{"stability", Request::ORDER_STABILITY},
+       {"size", Request::ORDER_SIZE},
+       {"cohesion", Request::ORDER_COHESION},
+       {"growth", Request::ORDER_GROWTH}},
+      "What to rank by [stability]");
+}
+
+absl::Status ClusterQuery::Print(const Session& session, const Client& client,
+                                 const std::string& snapshot,
+                                 v1::ListClustersRequest request) const {
+  request.set_parent(snapshot);
+  if (order_) request.set_order(*order_);
+  request.set_selected_only(!all_ && !request.has_parent_id());
+  ASSIGN_OR_RETURN(
+      const auto listed,
+      client.List(&Snapshots::ListClusters, request, limit_.rows(session)));
+  if (session.for_people()) {
+    RETURN_IF_ERROR(PrintClusterTable(session, listed.clusters(),
+                                      !request.selected_only()));
+    limit_.NoteRest(listed.clusters_size(), listed.total_size());
+    return absl::OkStatus();
+  }
+  files::RowPrinter printer = session.Printer(ClusterColumns());
+  for (const auto& cluster : listed.clusters()) PrintCluster(cluster, printer);
+  return printer.Finish();
+}
+
+absl::StatusOr<v1::Graph> FetchGraph(const Client& client,
+                                     const Target& target) {
+  return client.Call(&Graphs::GetGraph,
+                     Named<v1::GetGraphRequest>(target.GraphName()));
+}
+
+absl::StatusOr<v1::Snapshot> FetchSnapshot(const Client& client,
+                                           const std::string& snapshot) {
+  return client.Call(&Snapshots::GetSnapshot,
+                     Named<v1::GetSnapshotRequest>(snapshot));
+}
+
+absl::StatusOr<files::Tree> FetchTree(const Client& client,
+                                      const std::string& snapshot) {
+  v1::ReadTreeRequest request;
+  request.set_snapshot(snapshot);
+  files::Tree tree;
+  RETURN_IF_ERROR(
+      client.Read(&Snapshots::ReadTree, request,
+                  [&](v1::ReadTreeResponse& part) { return tree.Add(part); }));
+  return tree;
+}
+
+absl::Status LookUp(
+    const Client& client, const std::string& snapshot,
+    std::span<const std::string> ids,
+    absl::FunctionRef<void(const v1::LookupNodesResponse::Node&)> visit) {
+  v1::LookupNodesRequest request;
+  request.set_snapshot(snapshot);
+  for (size_t i = 0; i < ids.size(); i += kIdsPerCall) {
+    const auto part = ids.subspan(i, std::min(kIdsPerCall, ids.size() - i));
+    request.mutable_ids()->Assign(part.begin(), part.end());
+    ASSIGN_OR_RETURN(const auto found,
+                     client.Call(&Snapshots::LookupNodes, request));
+    request.set_snapshot(found.snapshot());
+    for (const auto& node : found.nodes()) visit(node);
+  }
+  return absl::OkStatus();
+}
+
+void ShowJob(const v1::Job& job) {
+  if (job.state() == v1::Job::STATE_QUEUED) {
+    ShowProgress("Waiting for other jobs");
+  } else if (job.state() == v1::Job::STATE_RUNNING) {
+    ShowProgress(fmt::format("Refreshing: {} {}", job.stage(),
+                             Percent(job.stage_progress())));
+  }
+}
+
+absl::StatusOr<v1::Snapshot> ResultOf(const Client& client,
+                                      const v1::Job& job) {
+  ASSIGN_OR_RETURN(v1::Snapshot snapshot,
+                   FetchSnapshot(client, job.snapshot()));
+  for (const std::string& warning : snapshot.warnings())
+    Warn(WithFlags(warning));
+  return snapshot;
+}
+
+}  // namespace himag::command

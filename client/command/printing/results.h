@@ -1,0 +1,104 @@
+// Fetching and printing what more than one command shows.
+
+#ifndef HIMAG_CLIENT_COMMAND_PRINTING_RESULTS_H_
+#define HIMAG_CLIENT_COMMAND_PRINTING_RESULTS_H_
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "client/command/frame/session.h"
+#include "files/writing/tree.h"
+
+namespace himag::command {
+
+template <typename T>
+using Repeated = google::protobuf::RepeatedPtrField<T>;
+
+// How many ids a request names, at most. Servers take a page of them.
+inline constexpr size_t kIdsPerCall = 100;
+
+// Repeated fields as a RowPrinter takes them.
+std::vector<std::string_view> Views(const Repeated<std::string>& texts);
+inline std::span<const int64_t> Span(
+    const google::protobuf::RepeatedField<int64_t>& ids) {
+  return {ids.data(), static_cast<size_t>(ids.size())};
+}
+
+// The number that ends the name of a snapshot or a job; 0 for no name.
+int64_t NumberOf(std::string_view name);
+
+// Views of a cluster's most distinctive tags.
+std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster);
+// For people: "#latte #oatmilk #cafe".
+std::string Hashtags(const v1::Cluster& cluster, size_t most = 4);
+// For people: "ada (96%)" if one author leads, or else "14 authors".
+std::string WhoIsBehind(const v1::Cluster& cluster);
+// For people: "2025-01-06".
+std::string DayOf(const google::protobuf::Timestamp& time);
+// For people: how many clusters there are, and how much of `graph` they cover.
+std::string Summary(const v1::Graph& graph, const v1::Snapshot& snapshot);
+
+// `before`, and then the columns that PrintPost() fills.
+std::vector<std::string> PostColumns(std::vector<std::string> before = {});
+void PrintPost(std::string_view id, const v1::Post& post,
+               files::RowPrinter& printer);
+
+// `before`, and then the columns that PrintMember() fills.
+std::vector<std::string> MemberColumns(bool posts,
+                                       std::vector<std::string> before = {});
+void PrintMember(bool posts, const v1::Member& member,
+                 files::RowPrinter& printer);
+
+// The cells `authors`, `top_author` and `top_author_share`.
+files::RowPrinter& PrintAuthorship(const v1::Cluster& cluster,
+                                   files::RowPrinter& printer);
+
+// The columns for programs, and their cells.
+std::vector<std::string> ClusterColumns();
+void PrintCluster(const v1::Cluster& cluster, files::RowPrinter& printer);
+
+// The flags that rank clusters, and say how many to list.
+class ClusterQuery {
+ public:
+  explicit ClusterQuery(const Flags& flags);
+
+  // --order or --limit was given.
+  bool ranks() const { return order_.has_value() || limit_.given(); }
+
+  // Prints the clusters of `snapshot` with their descriptions. `request` may
+  // hold further filters.
+  absl::Status Print(const Session& session, const Client& client,
+                     const std::string& snapshot,
+                     v1::ListClustersRequest request = {}) const;
+
+ private:
+  Limit limit_;
+  bool all_ = false;
+  std::optional<v1::ListClustersRequest::Order> order_;
+};
+
+absl::StatusOr<v1::Graph> FetchGraph(const Client& client,
+                                     const Target& target);
+absl::StatusOr<v1::Snapshot> FetchSnapshot(const Client& client,
+                                           const std::string& snapshot);
+absl::StatusOr<files::Tree> FetchTree(const Client& client,
+                                      const std::string& snapshot);
+
+// Looks up any number of ids in one snapshot, and visits them in their order.
+absl::Status LookUp(
+    const Client& client, const std::string& snapshot,
+    std::span<const std::string> ids,
+    absl::FunctionRef<void(const v1::LookupNodesResponse::Node&)> visit);
+
+// Shows a job's stage as the line of progress.
+void ShowJob(const v1::Job& job);
+
+// Returns the snapshot that a job made, after passing on its warnings.
+absl::StatusOr<v1::Snapshot> ResultOf(const Client& client, const v1::Job& job);
+
+}  // namespace himag::command
+
+#endif  // HIMAG_CLIENT_COMMAND_PRINTING_RESULTS_H_

@@ -1,0 +1,266 @@
+#include "files/reader.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <filesystem>
+#include <memory>
+#include <system_error>
+
+#include "files/bytes/archive.h"
+#include "files/bytes/compression.h"
+#include "files/bytes/encoding.h"
+#include "files/folder.h"
+#include "files/graphs/graph_formats.h"
+#include "files/json/json.h"
+#include "files/json/json_records.h"
+#include "files/records/times.h"
+#include "files/tables/table.h"
+#include "files/tables/workbook.h"
+#include "files/text.h"
+
+namespace himag::files {
+namespace {
+
+using namespace std::string_view_literals;
+
+// Enough to tell the format, and to see all of a small METIS file.
+constexpr size_t kSniffedBytes = 256 << 10;
+
+// Formats that people have, and that are not read.
+constexpr struct {
+  size_t offset;
+  std::string_view magic;
+  std::string_view advice;
+} kOtherFormats[] = {
+    {0, "\xD0\xCF\x11\xE0",
+     "is an old or encrypted Excel workbook; save it as .xlsx or CSV"},
+    {30, "mimetypeapplication/vnd.oasis",
+     "is an OpenDocument file; save it as .xlsx or CSV"},
+    {0, "PAR1\x15", "is a Parquet file; export it as CSV or JSON Lines"},
+    {0, "SQLite format 3\0"sv, "is a database; export it as CSV or JSON Lines"},
+};
+
+absl::Status CheckChoice(std::string_view flag, std::string_view value,
+                         std::string_view choices) {
+  if (value.empty() || IsOneOf(value, choices)) return absl::OkStatus();
+  return InvalidArgument("{} {} is not one of: {}", flag, Quoted(value),
+                         choices);
+}
+
+bool HasMagic(std::string_view start, size_t offset, std::string_view magic) {
+  return start.size() > offset && start.substr(offset).starts_with(magic);
+}
+
+bool IsBinary(std::string_view start) {
+  start = start.substr(0, 512);
+  const auto controls = std::ranges::count_if(start, [](unsigned char byte) {
+    return byte < '\t' || (byte > '\r' && byte < ' ' && byte != '\x1B');
+  });
+  return controls > 3 && 16 * controls > std::ssize(start);
+}
+
+// The content decides. Only METIS, which has no mark, may need the name.
+std::string_view FormatOf(std::string_view path, const Input& text,
+                          const ReadOptions& options) {
+  if (!options.input_format.empty()) return options.input_format;
+  if (IsCaptionFile(path)) return "caption";
+  std::string_view start = Trim(text.window());
+  const auto starts_with = [&](std::string_view mark) {
+    return Lower(start.substr(0, mark.size())) == mark;
+  };
+  if (LooksLikeJson(start)) return "json";
+  if (LooksLikeGml(start)) return "gml";
+  if (std::ranges::any_of(
+          std::array{"<?xml", "<!", "<graphml", "<gexf", "<html"},
+          starts_with)) {
+    return "graphml";
+  }
+  if (starts_with("%%matrixmarket") || starts_with("%matrixmarket"))
+    return "mtx";
+  while (start.starts_with('%')) {
+    start =
+        Trim(start.substr(std::min(start.find_first_of("\r\n"), start.size())));
+  }
+  if (starts_with("*vertices") || starts_with("*network")) return "pajek";
+  if (start.empty()) return "csv";
+  if (IsOneOf(ExtensionOf(path), "metis graph") ||
+      (text.complete() && LooksLikeMetis(text.window()))) {
+    return "metis";
+  }
+  return "csv";
+}
+
+class FileReader {
+ public:
+  FileReader(const ReadOptions& options, Sink& sink)
+      : reading_(options, sink) {}
+
+  absl::Status ReadPath(const std::string& path) {
+    std::error_code ignored;
+    if (path == "-" || !std::filesystem::is_directory(path, ignored)) {
+      return ReadFile(path);
+    }
+    reading_.BeginFile(path);
+    reading_.Detect("format", "folder");
+    ASSIGN_OR_RETURN(auto files, ListFolder(path, reading_));
+    RETURN_IF_ERROR(ChooseDataFiles(files));
+    for (const std::string& file : files) RETURN_IF_ERROR(ReadFile(file));
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::vector<FileReport>> Finish() {
+    RETURN_IF_ERROR(points_.Finish());
+    return reading_.TakeReports();
+  }
+
+ private:
+  // Keeps the files of a folder or an archive that hold data.
+  absl::Status ChooseDataFiles(std::vector<std::string>& files) {
+    const size_t count = files.size();
+    KeepDataFiles(files, reading_);
+    if (count > 0 && files.empty()) {
+      return reading_.Error(0,
+                            "none of its {} files is named like data, such as "
+                            ".csv or .json; name the files themselves",
+                            count);
+    }
+    reading_.EndFile();
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadFile(const std::string& path) {
+    reading_.BeginFile(path);
+    ASSIGN_OR_RETURN(auto file, OpenFile(path, reading_));
+    return Read(path, std::move(file), /*in_archive=*/false);
+  }
+
+  absl::Status Read(const std::string& path, std::unique_ptr<Source> source,
+                    bool in_archive) {
+    ASSIGN_OR_RETURN(auto bytes, Decompress(std::move(source), reading_));
+    RETURN_IF_ERROR(bytes->Peek(512));
+    const std::string_view start = bytes->window();
+    for (const auto& [offset, magic, advice] : kOtherFormats) {
+      if (HasMagic(start, offset, magic))
+        return reading_.Error(0, "{}", advice);
+    }
+    if (HasMagic(start, 257, "ustar\0"sv) ||
+        HasMagic(start, 257, "ustar  \0"sv)) {
+      reading_.Detect("format", "tar archive");
+      ASSIGN_OR_RETURN(const auto tar, OpenTar(*bytes, reading_));
+      return ReadArchive(path, *tar, in_archive);
+    }
+    if (start.starts_with("PK\3\4") ||
+        reading_.options().input_format == "xlsx") {
+      ASSIGN_OR_RETURN(const auto zip, OpenZip(*bytes, reading_));
+      if (!IsWorkbook(*zip)) {
+        reading_.Detect("format", "zip archive");
+        return ReadArchive(path, *zip, in_archive);
+      }
+      RETURN_IF_ERROR(ReadWorkbook(*zip, points_, reading_));
+    } else {
+      ASSIGN_OR_RETURN(const auto text, Decode(std::move(bytes), reading_));
+      RETURN_IF_ERROR(ReadText(path, *text));
+    }
+    reading_.EndFile();
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadArchive(const std::string& path, Archive& archive,
+                           bool in_archive) {
+    if (in_archive)
+      return reading_.Error(0, "an archive in an archive is not read");
+    std::vector<std::string> names = archive.Names();
+    RETURN_IF_ERROR(ChooseDataFiles(names));
+    for (const std::string& name : names) {
+      const std::string inner = fmt::format("{}/{}", path, name);
+      reading_.BeginFile(inner);
+      ASSIGN_OR_RETURN(auto entry, archive.OpenEntry(name));
+      RETURN_IF_ERROR(Read(inner, std::move(entry), /*in_archive=*/true));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadText(const std::string& path, Input& text) {
+    RETURN_IF_ERROR(text.Peek(kSniffedBytes));
+    if (IsBinary(text.window()) && reading_.options().separator.empty()) {
+      return reading_.Error(0, "is not text, or needs --encoding");
+    }
+    const std::string_view format = FormatOf(path, text, reading_.options());
+    if (format == "caption") return ReadCaptionFile(path, text, reading_);
+    if (Trim(text.window()).starts_with("```")) {
+      return reading_.Error(
+          1, "the text is in a Markdown code fence; remove the lines with ```");
+    }
+    if (IsOneOf(format, "json jsonl")) return ReadJson(text, points_, reading_);
+    if (format == "gml") return ReadGml(text, reading_);
+    if (IsOneOf(format, "graphml gexf")) return ReadGraphml(text, reading_);
+    if (format == "mtx") return ReadMatrixMarket(text, reading_);
+    if (format == "metis") return ReadMetis(text, reading_);
+    if (format == "pajek") return ReadPajek(text, reading_);
+    reading_.Detect("format", "table");
+    return ReadSeparatedText(text, points_, reading_);
+  }
+
+  Reading reading_;
+  PointWriter points_{reading_};
+};
+
+}  // namespace
+
+absl::Status CheckOptions(const ReadOptions& options) {
+  RETURN_IF_ERROR(
+      CheckChoice("--input-format", options.input_format,
+                  "csv tsv json jsonl xlsx gml graphml gexf mtx metis pajek"));
+  RETURN_IF_ERROR(CheckChoice("--header", options.header, "yes no"));
+  RETURN_IF_ERROR(CheckChoice("--decimal-mark", options.decimal_mark, ". ,"));
+  const std::string& separator = options.separator;
+  if (!separator.empty() && !IsOneOf(separator, "tab \\t space") &&
+      (separator.size() > 1 || !IsAscii(separator[0]) || separator[0] == '\0' ||
+       Contains("\"\n\r", separator))) {
+    return InvalidArgument("--separator {} is not one character, tab or space",
+                           Quoted(separator));
+  }
+  if (!options.time_zone.empty() && !ParseTimeZone(options.time_zone)) {
+    return InvalidArgument(
+        "--time-zone {} is not a zone such as Europe/Oslo, EST or +05:30",
+        Quoted(options.time_zone));
+  }
+  if (!(options.weight_scale > 0) || !std::isfinite(options.weight_scale)) {
+    return InvalidArgument("--weight-scale must be a positive number");
+  }
+  if (options.max_record_bytes <= 0 || options.max_record_bytes > 1 << 30 ||
+      options.max_file_bytes <= 0) {
+    return InvalidArgument(
+        "--max-record-bytes must be from 1 to {}, and --max-file-bytes "
+        "positive",
+        1 << 30);
+  }
+  if (!options.columns.empty() && options.as != Content::kPoints &&
+      options.as != Content::kDetect) {
+    return InvalidArgument("--columns names coordinates, so needs --as points");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<FileReport>> ReadFiles(
+    std::span<const std::string> paths, const ReadOptions& options,
+    Sink& sink) {
+  ReadOptions settled = options;
+  if (options.as == Content::kDetect && !options.columns.empty()) {
+    settled.as = Content::kPoints;
+  }
+  RETURN_IF_ERROR(CheckOptions(settled));
+  FileReader reader(settled, sink);
+  for (const std::string& path : paths) RETURN_IF_ERROR(reader.ReadPath(path));
+  return reader.Finish();
+}
+
+bool CanReadAgain(std::span<const std::string> paths) {
+  return std::ranges::none_of(paths, [](const std::string& path) {
+    std::error_code ignored;
+    return path == "-" || std::filesystem::is_other(path, ignored);
+  });
+}
+
+}  // namespace himag::files

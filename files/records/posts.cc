@@ -1,0 +1,188 @@
+#include "files/records/posts.h"
+
+#include <xxhash.h>
+
+#include <algorithm>
+
+#include "files/records/tag_list.h"
+#include "files/text.h"
+#include "himag/v1/graphs.pb.h"
+
+namespace himag::files {
+namespace {
+
+constexpr size_t kMostHeldPosts = 100'000;
+
+// Leaves out likes and the like, so that a later export gives the same ids.
+// Stored graphs hold these ids: the settings must never change.
+std::string DeriveId(const v1::Post& post) {
+  std::string content = fmt::format("{}\n{}\n{}", post.author(),
+                                    post.post_time().seconds(), post.caption());
+  for (const std::string& tag : post.tags()) content.append("\n").append(tag);
+  // A file saved again may differ in its spaces, line ends and accents.
+  std::string words;
+  for (size_t at = 0; at < content.size(); ++at) {
+    if (content.compare(at, kNoBreakSpace.size(), kNoBreakSpace) == 0) {
+      ++at;
+    } else if (static_cast<unsigned char>(content[at]) > ' ') {
+      words += content[at];
+    }
+  }
+  NormalizeToNfc(words);
+  return fmt::format("{:016x}", XXH3_64bits(words.data(), words.size()));
+}
+
+// The name of the first field that is not valid UTF-8, or nothing.
+std::string_view InvalidField(const PostFields& fields) {
+  if (!IsUtf8(fields.caption)) return "the caption";
+  if (!std::ranges::all_of(fields.tags, IsUtf8)) return "a tag";
+  if (!IsUtf8(fields.author)) return "the author";
+  if (!IsUtf8(fields.url)) return "the URL";
+  for (const auto& [name, value] : fields.attributes) {
+    if (!IsUtf8(name) || !IsUtf8(value)) return "an attribute";
+  }
+  return {};
+}
+
+// Why `fields` make no post, or nothing if they do.
+std::optional<std::string> FaultOf(const PostFields& fields) {
+  if (const std::string_view field = InvalidField(fields); !field.empty()) {
+    return fmt::format(
+        "{} is not valid UTF-8; if the file has another encoding, name it with "
+        "--encoding",
+        field);
+  }
+  if (!fields.id) return std::nullopt;
+  const std::optional<std::string> fault = FaultOfId(*fields.id);
+  if (fault) return "the id " + *fault;
+  if (IsNull(*fields.id)) return "the id is empty: " + Quoted(*fields.id);
+  return std::nullopt;
+}
+
+void Fill(const PostFields& fields, v1::Post& post) {
+  post.Clear();
+  if (fields.id) NormalizeToNfc(post.mutable_id()->assign(*fields.id));
+  if (!IsNull(fields.caption)) post.mutable_caption()->assign(fields.caption);
+  for (const std::string_view cell : fields.tags) {
+    SplitTags(cell,
+              [&](std::string_view tag) { post.add_tags()->assign(tag); });
+  }
+  if (!IsNull(fields.author)) {
+    NormalizeToNfc(post.mutable_author()->assign(fields.author));
+  }
+  if (!IsNull(fields.url)) post.mutable_url()->assign(fields.url);
+  for (const auto& [name, value] : fields.attributes) {
+    if (!IsNull(value)) (*post.mutable_attributes())[std::string(name)] = value;
+  }
+}
+
+}  // namespace
+
+struct PostWriter::Pending {
+  v1::Post post;
+  TimeReadings time;
+};
+
+PostWriter::PostWriter(Reading& reading)
+    : reading_(reading),
+      order_(reading.options().date_order),
+      next_(std::make_unique<Pending>()) {
+  if (const auto zone = ParseTimeZone(reading.options().time_zone)) {
+    conventions_.zone = *zone;
+  }
+}
+
+PostWriter::~PostWriter() = default;
+
+absl::Status PostWriter::Add(const PostFields& fields) {
+  if (const std::optional<std::string> fault = FaultOf(fields)) {
+    return reading_.Reject(fields.line, "{}", *fault);
+  }
+  TimeReadings& time = next_->time;
+  time = {};
+  if (!IsNull(fields.time)) {
+    time = ParseTime(fields.time, conventions_);
+    if (!time.day_first && !time.month_first) {
+      reading_.SkipAndWarn(
+          "times that are no date", fields.line,
+          Quoted(fields.time) + "; these posts are kept without a time");
+    } else if (!Agrees(time)) {
+      return reading_.Reject(
+          fields.line, "the date {} has the {} first, unlike {}",
+          Quoted(fields.time), time.day_first ? "day" : "month",
+          reading_.options().date_order == DateOrder::kDetect
+              ? "one before it; see --date-order"
+              : "--date-order");
+    }
+  }
+  Fill(fields, next_->post);
+  if (order_ != DateOrder::kDetect) RETURN_IF_ERROR(Release());
+  if (held_.empty()) {
+    if (order_ != DateOrder::kDetect || time.day_first == time.month_first) {
+      return Send(*next_);
+    }
+    first_held_line_ = fields.line;
+    first_held_time_ = fields.time;
+  }
+  held_.push_back(std::move(*next_));
+  return held_.size() < kMostHeldPosts ? absl::OkStatus() : Finish();
+}
+
+absl::Status PostWriter::Finish() {
+  if (!held_.empty() && order_ == DateOrder::kDetect) {
+    if (!held_[0].time.dotted) {
+      return reading_.Error(first_held_line_,
+                            "the date {} may have the day or the month first; "
+                            "pass --date-order day-first or month-first",
+                            Quoted(first_held_time_));
+    }
+    order_ = DateOrder::kDayFirst;
+    reading_.Warn(
+        fmt::format("dates such as {} were read with the day first; pass "
+                    "--date-order month-first "
+                    "if that is wrong",
+                    Quoted(first_held_time_)));
+  }
+  return Release();
+}
+
+bool PostWriter::Agrees(const TimeReadings& time) {
+  if (time.day_first && time.month_first) return true;
+  const DateOrder shown =
+      time.day_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
+  if (order_ == DateOrder::kDetect) {
+    order_ = shown;
+    reading_.Detect("date order", time.day_first ? "day-first" : "month-first");
+  }
+  return order_ == shown;
+}
+
+absl::Status PostWriter::Release() {
+  for (Pending& pending : held_) RETURN_IF_ERROR(Send(pending));
+  held_.clear();
+  return absl::OkStatus();
+}
+
+absl::Status PostWriter::Send(Pending& pending) {
+  v1::Post& post = pending.post;
+  if (const std::optional<absl::Time> time = order_ == DateOrder::kMonthFirst
+                                                 ? pending.time.month_first
+                                                 : pending.time.day_first) {
+    const timespec parts = absl::ToTimespec(*time);
+    post.mutable_post_time()->set_seconds(parts.tv_sec);
+    post.mutable_post_time()->set_nanos(static_cast<int32_t>(parts.tv_nsec));
+  }
+  if (post.id().empty()) {
+    const bool linked = Contains(post.url(), "/");
+    post.set_id(linked ? post.url() : DeriveId(post));
+    reading_.Detect("id", linked ? "the URL" : "derived from the content");
+    if (!linked && !post.has_post_time()) {
+      reading_.Warn(
+          "the posts have no id, URL or time, so those with the same author, "
+          "caption and tags count as one; --id-column names an id");
+    }
+  }
+  return reading_.Emit(post);
+}
+
+}  // namespace himag::files

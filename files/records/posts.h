@@ -1,0 +1,62 @@
+// Making posts of the fields that a format has found.
+
+#ifndef HIMAG_FILES_RECORDS_POSTS_H_
+#define HIMAG_FILES_RECORDS_POSTS_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "files/reading.h"
+#include "files/records/times.h"
+
+namespace himag::files {
+
+// Trimmed text, as it stands in the file.
+struct PostFields {
+  int64_t line = 0;
+  std::optional<std::string_view> id;  // Absent if the file gives posts none.
+  std::string_view caption;
+  std::vector<std::string_view> tags;  // Each may list several.
+  std::string_view time;
+  std::string_view author;
+  std::string_view url;
+  std::vector<std::pair<std::string_view, std::string_view>> attributes;
+};
+
+// Sends one file's posts to the sink, in order. From a date such as 03/04/2024
+// on, posts are held back until another shows which of day and month is first.
+class PostWriter {
+ public:
+  explicit PostWriter(Reading& reading);
+  ~PostWriter();
+
+  TimeConventions& conventions() { return conventions_; }
+
+  absl::Status Add(const PostFields& fields);
+  absl::Status Finish();
+
+ private:
+  struct Pending;
+
+  // Whether the time agrees with the order of dates, which it may settle.
+  bool Agrees(const TimeReadings& time);
+  absl::Status Release();
+  absl::Status Send(Pending& pending);
+
+  Reading& reading_;
+  TimeConventions conventions_;
+  DateOrder order_;
+  std::unique_ptr<Pending> next_;  // Reused, with the memory of its strings.
+  std::vector<Pending> held_;
+  int64_t first_held_line_ = 0;
+  std::string first_held_time_;
+};
+
+}  // namespace himag::files
+
+#endif  // HIMAG_FILES_RECORDS_POSTS_H_

@@ -1,0 +1,81 @@
+#include "files/writing/tree.h"
+
+#include <algorithm>
+#include <optional>
+#include <string_view>
+
+#include "util/status.h"
+
+namespace himag::files {
+
+absl::Status Tree::Add(v1::ReadTreeResponse& part) {
+  for (std::string& id : *part.mutable_row_ids())
+    rows_.push_back(std::move(id));
+  for (Entry& entry : *part.mutable_entries()) {
+    const v1::Cluster& cluster = entry.cluster();
+    if (cluster.begin_row() < 0 || cluster.begin_row() > cluster.end_row() ||
+        cluster.end_row() > std::ssize(rows_) ||
+        std::ranges::any_of(entry.extra_rows(),
+                            [&](size_t row) { return row >= rows_.size(); })) {
+      return Internal("cluster {} has rows that were not sent", cluster.id());
+    }
+    entries_.push_back(std::move(entry));
+  }
+  return absl::OkStatus();
+}
+
+std::vector<uint32_t> Tree::MembersOf(const Entry& entry) const {
+  const v1::Cluster& cluster = entry.cluster();
+  std::vector<uint32_t> members;
+  members.reserve(cluster.end_row() - cluster.begin_row());
+  for (int64_t row = cluster.begin_row(); row < cluster.end_row(); ++row) {
+    if (!rows_[row].empty()) members.push_back(row);
+  }
+  for (const uint32_t row : entry.extra_rows()) {
+    if (!rows_[row].empty()) members.push_back(row);
+  }
+  return members;
+}
+
+std::vector<int64_t> Tree::SelectedClusters() const {
+  std::vector<int64_t> ids(rows_.size());
+  for (const Entry& entry : entries_) {
+    const v1::Cluster& cluster = entry.cluster();
+    if (!cluster.selected()) continue;
+    std::fill(ids.begin() + cluster.begin_row(),
+              ids.begin() + cluster.end_row(), cluster.id());
+    for (const uint32_t row : entry.extra_rows()) {
+      if (ids[row] == 0) ids[row] = cluster.id();
+    }
+  }
+  return ids;
+}
+
+absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out) {
+  RowPrinter printer(format,
+                     {"id", "parent", "parents", "size", "stability",
+                      "cohesion", "selected", "members"},
+                     out);
+  std::vector<std::string_view> members;
+  for (const Tree::Entry& entry : tree.entries()) {
+    const v1::Cluster& cluster = entry.cluster();
+    members.clear();
+    for (const uint32_t row : tree.MembersOf(entry)) {
+      members.push_back(tree.rows()[row]);
+    }
+    printer.Integer(cluster.id());
+    (cluster.parent_id() == 0 ? printer.Null()
+                              : printer.Integer(cluster.parent_id()))
+        .Integers({cluster.parent_ids().data(),
+                   static_cast<size_t>(cluster.parent_ids_size())})
+        .Integer(cluster.size())
+        .Number(cluster.has_stability() ? std::optional(cluster.stability())
+                                        : std::nullopt)
+        .Number(cluster.cohesion())
+        .Bool(cluster.selected())
+        .Texts(members);
+  }
+  return printer.Finish();
+}
+
+}  // namespace himag::files

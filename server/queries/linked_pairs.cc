@@ -1,0 +1,48 @@
+#include "server/queries/linked_pairs.h"
+
+#include "server/graphs/footprint.h"
+#include "util/status.h"
+
+namespace himag {
+
+absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph) {
+  constexpr std::string_view kPurpose = "the export of edges";
+  // The members of the groups of twins, and the nodes as of the refresh.
+  constexpr uint64_t kBytesPerNode = 16;
+  const std::shared_ptr<const GraphState> state = graph.state();
+  LinkedPairs pairs;
+  if (LinkKindOf(state->record).finds_edges()) {
+    const uint64_t data_bytes = graph.data_bytes();
+    RETURN_IF_ERROR(pairs.memory_.Add(
+        kPurpose,
+        state->record.logs().node_limit() * kBytesPerNode +
+            (state->links.edges_dropped() ? LinkerBytes(data_bytes) : 0)));
+    RETURN_IF_ERROR(
+        pairs.memory_to_start_.GrowTaskTo(kPurpose, GroupBytes(data_bytes)));
+  }
+  ASSIGN_OR_RETURN(pairs.links_, graph.PinLinks());
+  return pairs;
+}
+
+uint64_t LinkedPairs::graph_version() const {
+  return LinkKindOf(record()).finds_edges()
+             ? links_.store->progress.graph_version
+             : record().version();
+}
+
+bool LinkedPairs::weighted() const {
+  return LinkKindOf(record()).finds_edges() || record().weighted();
+}
+
+absl::Status LinkedPairs::ForEach(const Context& context,
+                                  LinkKind::PairVisitor visit) {
+  bool started = false;
+  return LinkKindOf(record()).ForEachPair(
+      links_.graph.ToLink(links_.similarity), *links_.store, context,
+      [&](const Edge& pair) {
+        if (!std::exchange(started, true)) memory_to_start_ = Reservation();
+        return visit(pair);
+      });
+}
+
+}  // namespace himag

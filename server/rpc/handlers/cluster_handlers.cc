@@ -1,0 +1,242 @@
+// Clusters, their members and their authors.
+
+#include "server/queries/authors.h"
+#include "server/queries/clusters.h"
+#include "server/queries/match.h"
+#include "server/rpc/messages/messages.h"
+#include "server/rpc/rpc_table.h"
+#include "server/rpc/sorted_list.h"
+
+namespace himag::rpc {
+namespace {
+
+using v1::ListClustersRequest;
+
+absl::StatusOr<ClusterFilter> FilterOf(const ListClustersRequest& request,
+                                       const Target& target) {
+  if (request.min_size() < 0 || request.max_size() < 0) {
+    return InvalidArgument("min_size and max_size cannot be negative");
+  }
+  ClusterFilter filter = {.selected_only = request.selected_only(),
+                          .min_size = request.min_size(),
+                          .max_size = request.max_size(),
+                          .ids = {request.ids().begin(), request.ids().end()},
+                          .tag = request.tag(),
+                          .author = request.author()};
+  if (request.has_parent_id()) filter.parent = kNone;
+  if (request.parent_id() != 0) {
+    ASSIGN_OR_RETURN(filter.parent, FindCluster(target, request.parent_id()));
+  }
+  return filter;
+}
+
+ClusterOrder OrderOf(const ListClustersRequest& request) {
+  switch (request.order()) {
+    case ListClustersRequest::ORDER_SIZE:
+      return ClusterOrder::kSize;
+    case ListClustersRequest::ORDER_COHESION:
+      return ClusterOrder::kCohesion;
+    case ListClustersRequest::ORDER_GROWTH:
+      return ClusterOrder::kGrowth;
+    default:
+      return ClusterOrder::kStability;
+  }
+}
+
+absl::Status ListClusters(const Call& call,
+                          const v1::ListClustersRequest& request,
+                          v1::ListClustersResponse& response) {
+  if (!v1::ListClustersRequest::Order_IsValid(request.order())) {
+    return InvalidArgument("order {} is unknown",
+                           static_cast<int>(request.order()));
+  }
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
+  const SnapshotView& view = *target.view;
+  const auto rank = [&]() -> absl::StatusOr<std::vector<uint32_t>> {
+    ASSIGN_OR_RETURN(const ClusterFilter filter, FilterOf(request, target));
+    ASSIGN_OR_RETURN(auto clusters, FilterClusters(view, filter));
+    const ClusterOrder order = OrderOf(request);
+    SortForPages(page, clusters, [&](uint32_t cluster) {
+      return ClusterRank(view, order, cluster);
+    });
+    return clusters;
+  };
+  const auto add = [&](const std::vector<uint32_t>& clusters,
+                       size_t i) -> absl::StatusOr<size_t> {
+    RETURN_IF_ERROR(call.CheckAlive());
+    v1::Cluster& cluster = *response.add_clusters();
+    RETURN_IF_ERROR(DescribeCluster(target, clusters[i], cluster));
+    return cluster.ByteSizeLong();
+  };
+  response.set_snapshot(target.snapshot_name);
+  return FillFromList(request, view, page, response, rank, add);
+}
+
+absl::Status GetCluster(const Call& call, const v1::GetClusterRequest& request,
+                        v1::Cluster& response) {
+  ASSIGN_OR_RETURN(const Target target,
+                   call.FindSnapshot(request.name(), kClusterPattern));
+  ASSIGN_OR_RETURN(const uint32_t cluster,
+                   FindCluster(target, target.name.cluster));
+  return DescribeCluster(target, cluster, response);
+}
+
+absl::Status ListMembers(const Call& call,
+                         const v1::ListMembersRequest& request,
+                         v1::ListMembersResponse& response) {
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(const Target target,
+                   call.FindSnapshot(request.parent(), kClusterPattern, &page));
+  ASSIGN_OR_RETURN(const uint32_t cluster,
+                   FindCluster(target, target.name.cluster));
+  const SnapshotView& view = *target.view;
+  const auto rank = [&]() -> absl::StatusOr<std::vector<uint32_t>> {
+    std::vector<uint32_t> members = view.MembersOf(cluster);
+    SortForPages(page, members,
+                 [&](uint32_t node) { return MemberRank(view, node); });
+    return members;
+  };
+  PostReader posts(*target.graph, view.nodes());
+  const auto add = [&](const std::vector<uint32_t>& members, size_t i) {
+    return FillMember(target, view.RowOf(members[i]),
+                      request.include_posts() ? &posts : nullptr,
+                      *response.add_members());
+  };
+  response.set_snapshot(target.snapshot_name);
+  return FillFromList(request, view, page, response, rank, add);
+}
+
+absl::Status LookupNodes(const Call& call,
+                         const v1::LookupNodesRequest& request,
+                         v1::LookupNodesResponse& response) {
+  if (request.ids_size() > call.limits().max_page_size) {
+    return ResourceExhausted(
+        "the request has {} ids, but the limit is {} (--max-page-size)",
+        request.ids_size(), call.limits().max_page_size);
+  }
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
+  const SnapshotView& view = *target.view;
+  response.set_snapshot(target.snapshot_name);
+  return page.Fill(request.ids_size(), response, [&](size_t i) {
+    const std::string& id = request.ids(static_cast<int>(i));
+    v1::LookupNodesResponse::Node& out = *response.add_nodes();
+    const uint32_t node = view.nodes().Find(id);
+    out.set_id(id);
+    out.set_found(node != kNone);
+    if (const uint32_t row = view.RowOf(node); row != kNone) {
+      out.set_selected_cluster_id(view.IdOf(view.SelectedCluster(row)));
+      for (const uint32_t cluster : view.ClustersOf(row))
+        out.add_cluster_ids(view.IdOf(cluster));
+      out.set_strength(view.hierarchy().strengths[row]);
+      out.set_row(row);
+    }
+    return out.ByteSizeLong();
+  });
+}
+
+absl::Status ListAuthors(const Call& call,
+                         const v1::ListAuthorsRequest& request,
+                         v1::ListAuthorsResponse& response) {
+  const bool of_cluster = ParseName(request.parent(), kClusterPattern).ok();
+  ASSIGN_OR_RETURN(Page page, Page::Of(request, call.limits()));
+  ASSIGN_OR_RETURN(const Target target,
+                   call.FindSnapshot(
+                       request.parent(),
+                       of_cluster ? kClusterPattern : kSnapshotPattern, &page));
+  const SnapshotView& view = *target.view;
+  const NodeLog& nodes = view.nodes();
+  uint32_t cluster = kNone;
+  if (of_cluster) {
+    ASSIGN_OR_RETURN(cluster, FindCluster(target, target.name.cluster));
+  }
+  const auto rank = [&]() -> absl::StatusOr<AuthorList> {
+    return AuthorsOf(view, cluster);
+  };
+  const auto add = [&](const AuthorList& list, size_t i) {
+    const auto [author, count] = list.ranked[i];
+    v1::ListAuthorsResponse::Author& out = *response.add_authors();
+    out.set_author(std::string(nodes.authors()[author]));
+    out.set_post_count(count);
+    out.set_share(static_cast<double>(count) / list.posts.size());
+    out.set_total_post_count(list.totals[author]);
+    for (const uint64_t id : MainClustersOf(view, list, author))
+      out.add_cluster_ids(id);
+    return out.ByteSizeLong();
+  };
+  response.set_snapshot(target.snapshot_name);
+  return FillFromList(request, view, page, response, rank, add);
+}
+
+absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
+                       v1::MatchPostResponse& response) {
+  constexpr size_t kDefaultNeighbors = 10;
+  if (request.neighbor_limit() < 0) {
+    return InvalidArgument("neighbor_limit is {}, but cannot be negative",
+                           request.neighbor_limit());
+  }
+  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
+  ASSIGN_OR_RETURN(
+      const Target target,
+      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
+  if (!HasPosts(*target.state)) {
+    return FailedPrecondition(
+        "graph {} holds edges, so it has no tags to match",
+        Quoted(target.name.graph));
+  }
+  const std::vector<std::string> tags = TagsToMatch(
+      {request.tags().begin(), request.tags().end()}, request.caption());
+  if (tags.size() > call.limits().max_tags) {
+    return ResourceExhausted(
+        "the post has {} tags, but the limit is {} (--max-tags)", tags.size(),
+        call.limits().max_tags);
+  }
+  if (page.first()) response.mutable_tags()->Add(tags.begin(), tags.end());
+  response.set_snapshot(target.snapshot_name);
+
+  const SnapshotView& view = *target.view;
+  const size_t limit =
+      request.neighbor_limit() == 0
+          ? kDefaultNeighbors
+          : std::min(request.neighbor_limit(), call.limits().max_page_size);
+  const auto search = [&]() -> absl::StatusOr<std::vector<Neighbor>> {
+    Match match =
+        MatchTags(view, LinkKindOf(target.state->record), tags, limit);
+    if (page.first() && match.cluster != kNone) {
+      response.set_score(match.score);
+      RETURN_IF_ERROR(
+          DescribeCluster(target, match.cluster, *response.mutable_cluster()));
+    }
+    return std::move(match.neighbors);
+  };
+  PostReader posts(*target.graph, view.nodes());
+  const auto add = [&](const std::vector<Neighbor>& nearest,
+                       size_t i) -> absl::StatusOr<size_t> {
+    const uint32_t node = nearest[i].node;
+    v1::MatchPostResponse::Neighbor& out = *response.add_neighbors();
+    out.set_similarity(nearest[i].similarity);
+    out.set_selected_cluster_id(
+        view.IdOf(view.SelectedCluster(view.RowOf(node))));
+    RETURN_IF_ERROR(posts.Read(node, *out.mutable_post()));
+    return out.ByteSizeLong();
+  };
+  return FillFromList(request, view, page, response, search, add);
+}
+
+}  // namespace
+
+void AddClusterHandlers(RpcTable& table) {
+  table.Add(kSnapshotService, "ListClusters", Access::kRead, ListClusters);
+  table.Add(kSnapshotService, "GetCluster", Access::kRead, GetCluster);
+  table.Add(kSnapshotService, "ListMembers", Access::kRead, ListMembers);
+  table.Add(kSnapshotService, "LookupNodes", Access::kRead, LookupNodes);
+  table.Add(kSnapshotService, "ListAuthors", Access::kRead, ListAuthors);
+  table.Add(kSnapshotService, "MatchPost", Access::kRead, MatchPost);
+}
+
+}  // namespace himag::rpc
