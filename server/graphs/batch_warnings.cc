@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "absl/time/time.h"
 #include "storage/records.pb.h"
 
 namespace himag {
@@ -33,11 +34,14 @@ std::vector<BatchWarning> WarningsAbout(const storage::BatchRecord& batch,
   if (4 * batch.expired_on_arrival() > sent) {
     warnings.push_back(
         {BatchWarning::kTooOld,
-         fmt::format("{} of the {} posts sent {} dropped as older than the "
-                     "retention window, which counts back from the newest post",
-                     batch.expired_on_arrival(), sent, would)});
+         fmt::format(
+             "{} of the {} posts sent {} dropped as older than the "
+             "retention window, which the newest post makes start on {}",
+             batch.expired_on_arrival(), sent, would,
+             absl::FormatTime("%F", absl::FromUnixMicros(batch.window_start()),
+                              absl::UTCTimeZone()))});
   }
-  if (10 * batch.blanked() > resent || batch.blanked() >= 100) {
+  if (batch.blanked() > 0) {
     warnings.push_back(
         {BatchWarning::kBlanked,
          fmt::format("{} of the {} posts sent again {} blanked: they lack an "
@@ -49,8 +53,8 @@ std::vector<BatchWarning> WarningsAbout(const storage::BatchRecord& batch,
     warnings.push_back(
         {BatchWarning::kFuture,
          fmt::format("the times of {} of the {} posts sent lie in the future; "
-                     "until then they do not move a retention window",
-                     batch.future(), sent)});
+                     "until then they do not move a retention window{}",
+                     batch.future(), sent, undo)});
   }
   return warnings;
 }

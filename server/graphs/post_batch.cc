@@ -199,6 +199,7 @@ absl::Status PostBatch::Apply(BatchTarget& target) const {
     if (revision.time != kNoTime && revision.time < window_start) {
       counts.set_expired(counts.expired() + 1);
       counts.set_expired_on_arrival(counts.expired_on_arrival() + 1);
+      counts.set_window_start(window_start);
       const uint32_t node = nodes.Find(posts_.ids()[post]);
       if (node != kNone) backdated.push_back(node);
       return;

@@ -165,3 +165,13 @@ def test_the_alert_counts_only_backups_that_were_stored(server, remote, folder):
     remote("backup", folder)
     subprocess.run(remote.words("backup", "-"), capture_output=True, check=True)
     assert counted() == 2
+
+
+def test_an_export_does_not_replace_a_backup(himag, tmp_path):
+    path = tmp_path / "full.backup"
+    himag("add", "g", "-", stdin="source,target\na,b\n")
+    himag("backup", path)
+    assert "is a backup" in himag.error(
+        "export", "g", "--what", "edges", "--output", path
+    )
+    himag("verify", path)

@@ -44,7 +44,7 @@ def test_a_post_a_year_late_is_reported_and_undone(server):
     weeks(graph)
     posts, clusters = graph.posts(), graph.selected()
     batch = graph.add([post("late", "x", day=TODAY - 21)], "slip")
-    assert (batch.expired_count, batch.previous_version) == (15, 3)
+    assert batch.expired_count == 15
     assert "15 of the 15" in batch.warnings[0] and "version 3" in batch.warnings[0]
     (logged,) = events(server, "a batch looks like a mistake")
     assert (logged["graph"], logged["kind"]) == ("g", "expired")
@@ -193,6 +193,24 @@ def test_a_rollback_brings_back_nothing_that_was_purged(server, remote):
         authors = [post.author for post in graph.posts()]
         assert authors == ["anonymous"] + 4 * ["author1"] + 5 * ["author2"]
         server.restart()
+
+
+def test_a_purge_tells_what_else_it_puts_out_of_reach(server, remote):
+    graph = Graph(server)
+    weeks(graph)
+    graph.remove(authors=["author0"])
+    assert remote.rows("purge", "g", "--dry-run")[0]["erased"] == 5
+    purge = ("remove", "g", "b-0", "--purge")
+    assert "would also erase 5 posts" in remote(*purge, "--dry-run").stderr
+    assert "has also erased 5 posts" in remote(*purge).stderr
+    assert remote("remove", "g", "b-1", "--purge").stderr == ""
+
+
+def test_one_blanked_post_among_many_is_reported(server):
+    graph = Graph(server)
+    graph.add(group("a", 50, author="ann"))
+    again = group("a", 49, author="ann") + group("a", 1, first=49)
+    assert "1 of the 50" in graph.add(again).warnings[0]
 
 
 def test_given_edges_come_back_unless_purged(server):

@@ -78,12 +78,13 @@ class Add final : public Command {
 };
 
 absl::StatusOr<v1::PurgeGraphResponse> PurgeGraph(const Client& client,
-                                                  const Target& target) {
+                                                  const Target& target,
+                                                  const DryRun& dry_run) {
   ShowProgress("Purging");
-  ASSIGN_OR_RETURN(
-      const v1::PurgeGraphResponse purged,
-      client.Call(&Graphs::PurgeGraph,
-                  Named<v1::PurgeGraphRequest>(target.GraphName())));
+  auto request = Named<v1::PurgeGraphRequest>(target.GraphName());
+  request.set_validate_only(dry_run.on());
+  ASSIGN_OR_RETURN(const v1::PurgeGraphResponse purged,
+                   client.Call(&Graphs::PurgeGraph, request));
   for (const std::string& tag : purged.tags_left_in_settings()) {
     Warn(
         fmt::format("no post has the tag {} any more, but --ignore-tags or "
@@ -122,8 +123,18 @@ class Remove final : public Command {
                      edges_ ? RemoveEdges(client) : RemoveNodes(client));
     RETURN_IF_ERROR(
         PrintBatch(session, target_, batch, dry_run_, "not found or repeated"));
-    if (!purge_ || dry_run_.on()) return absl::OkStatus();
-    return PurgeGraph(client, target_).status();
+    if (!purge_) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const auto purged, PurgeGraph(client, target_, dry_run_));
+    // A dry run has removed nothing, and removed edges are not counted.
+    const int64_t own = dry_run_.on() || edges_ ? 0 : batch.removed_count();
+    if (purged.erased_count() > own) {
+      Warn(
+          fmt::format("the purge {} {} that earlier changes had removed or "
+                      "replaced, which no rollback can then bring back",
+                      dry_run_.on() ? "would also erase" : "has also erased",
+                      Counted(purged.erased_count() - own, "post")));
+    }
+    return absl::OkStatus();
   }
 
  private:
@@ -163,17 +174,24 @@ class Remove final : public Command {
   std::string request_id_;
 };
 
-class Purge final : public TargetCommand {
+class Purge final : public Command {
  public:
-  explicit Purge(const Flags& flags) : TargetCommand(flags, Target::kGraph) {}
+  explicit Purge(const Flags& flags)
+      : target_(flags, Target::kGraph), dry_run_(flags) {}
 
-  absl::Status RunWith(const Session& session, const Client& client) override {
-    ASSIGN_OR_RETURN(const auto purged, PurgeGraph(client, target_));
+  absl::Status Run(Session& session) override {
+    ASSIGN_OR_RETURN(const Client client, dry_run_.Connect(session));
+    ASSIGN_OR_RETURN(const auto purged, PurgeGraph(client, target_, dry_run_));
+    if (dry_run_.on()) Note("Dry run: nothing has changed.");
     return session.Printer({"graph", "erased"})
         .Text(target_.graph)
         .Integer(purged.erased_count())
         .Finish();
   }
+
+ private:
+  Target target_;
+  DryRun dry_run_;
 };
 
 class Rollback final : public TargetCommand {

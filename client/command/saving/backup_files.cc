@@ -153,6 +153,10 @@ absl::Status CheckBackupFile(const std::string& path) {
   });
 }
 
+bool IsBackupFile(const std::string& path) {
+  return HasBytes(path) && CheckIsBackup(path).ok();
+}
+
 absl::Status SaveBackup(const std::string& path, bool force,
                         absl::FunctionRef<absl::Status(std::FILE*)> download) {
   RETURN_IF_ERROR(CheckNotOfStore(path));

@@ -32,6 +32,8 @@ absl::Status ReadBackupFile(
     const std::string& path,
     absl::FunctionRef<absl::Status(storage::ByteSource)> use);
 absl::Status CheckBackupFile(const std::string& path);
+// Whether the file can be read, and starts as a backup does.
+bool IsBackupFile(const std::string& path);
 
 // Saves what `download` writes. The file appears only when it is whole, checked
 // and on disk. Without `force` it replaces nothing but an empty file or another

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "client/command/saving/backup_files.h"
 #include "client/command/saving/store_folder.h"
 #include "files/writing/output.h"
 #include "util/status.h"
@@ -25,6 +26,10 @@ absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Open(
   std::unique_ptr<OutputFile> file(new OutputFile);
   if (path.empty() || path == "-") return file;
   RETURN_IF_ERROR(CheckNotOfStore(path));
+  if (IsBackupFile(path)) {
+    return FailedPrecondition("{} is a backup; choose another name",
+                              Quoted(path));
+  }
   struct stat old{};
   const bool exists = lstat(path.c_str(), &old) == 0;
   std::FILE* stream = nullptr;

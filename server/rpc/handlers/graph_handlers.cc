@@ -121,12 +121,18 @@ absl::Status PurgeGraph(const Call& call, const v1::PurgeGraphRequest& request,
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.name(), kGraphPattern));
   PurgeResult result;
-  RETURN_IF_ERROR(target.graph->Purge([&](GraphTransaction& transaction) {
+  const auto erase = [&](GraphTransaction& transaction) {
+    transaction.dry_run = request.validate_only();
     ASSIGN_OR_RETURN(result, EraseAllSuperseded(transaction));
     return absl::OkStatus();
-  }));
-  Log(Severity::kInfo, "graph purged",
-      {{"graph", target.graph->id()}, {"erased", result.erased}});
+  };
+  if (request.validate_only()) {
+    RETURN_IF_ERROR(target.graph->Update(erase));
+  } else {
+    RETURN_IF_ERROR(target.graph->Purge(erase));
+    Log(Severity::kInfo, "graph purged",
+        {{"graph", target.graph->id()}, {"erased", result.erased}});
+  }
   response.set_erased_count(result.erased);
   for (const std::string& tag : result.tags_left_in_settings) {
     response.add_tags_left_in_settings(tag);

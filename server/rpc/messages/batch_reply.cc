@@ -10,7 +10,6 @@ void ReportBatch(const Call& call, std::string_view event,
                  bool dry_run, v1::Batch& reply) {
   const storage::BatchRecord& counts = result.counts;
   reply.set_graph_version(counts.graph_version());
-  reply.set_previous_version(counts.previous_version());
   reply.set_added_count(counts.added());
   reply.set_replaced_count(counts.replaced());
   reply.set_unchanged_count(counts.unchanged());
