@@ -153,7 +153,8 @@ absl::StatusOr<HimagOutput> RunHimag(const HimagInput& input,
   absl::StatusOr<Forest> grown;
   std::vector<double> thresholds;
   std::vector<ForestEdge> untouched_forest;
-  double enough_nodes = INFINITY;  // No level can follow one that has all.
+  // Levels end with the first that has so many nodes.
+  double enough_nodes = INFINITY;
   InParallel(
       context.threads,
       [&] { grown = GrowForest(graph, options.min_flow, context); },

@@ -10,16 +10,17 @@
 namespace himag {
 namespace {
 
-// The rows of the previous hierarchy whose vertices are `untouched`.
+// The rows of the previous hierarchy whose vertices are `out_of_reach` of the
+// growth.
 std::vector<UntouchedRow> RowsToKeep(const MethodChange& change,
                                      std::span<const uint32_t> vertex_of,
-                                     std::span<const uint8_t> untouched) {
+                                     std::span<const uint8_t> out_of_reach) {
   std::vector<UntouchedRow> rows;
   const Hierarchy& before = change.before;
   for (size_t row = 0; row < before.nodes.size(); ++row) {
     const uint32_t rank = change.ranks[before.nodes[row]];
     const uint32_t vertex = rank == kNone ? kNone : vertex_of[rank];
-    if (vertex == kNone || untouched[vertex] == 0) continue;
+    if (vertex == kNone || out_of_reach[vertex] == 0) continue;
     rows.push_back({vertex, before.strengths[row], before.bonds[row]});
   }
   return rows;
@@ -48,15 +49,15 @@ absl::StatusOr<MethodUpdate> RunOnGrowth(const MethodChange& change,
   // Components that no growth reaches keep their rows. But an old node that has
   // changed may have left the vertex of its row, and `stop_fraction` counts all
   // nodes with an edge.
-  const std::vector<uint8_t> untouched =
+  const std::vector<uint8_t> out_of_reach =
       !change.old_nodes_changed && options.stop_fraction == 1
           ? FindUntouched(essential, growth.edges, growth.touched)
           : std::vector<uint8_t>(growth.touched.size());
   const std::vector<UntouchedRow> kept_rows =
-      RowsToKeep(change, input.vertex_of, untouched);
+      RowsToKeep(change, input.vertex_of, out_of_reach);
   // Only the edges of those components stay in `essential` during the run.
   std::erase_if(essential, [&](const Edge& edge) {
-    if (untouched[edge.a] != 0) return false;
+    if (out_of_reach[edge.a] != 0) return false;
     if (!has_touched_end(edge)) growth.edges.push_back(edge);
     return true;
   });

@@ -27,7 +27,8 @@ struct LinkStep {
   // How many posts each group had before it. Empty if `record.recounted`.
   std::vector<uint32_t> old_twins;
 
-  // Whether one of `edges` must be stored. Loops follow from the groups.
+  // Whether one of `edges` must be stored. Loops follow from the groups, and a
+  // join puts the newer group in `a`.
   bool IsNew(const Edge& edge) const {
     return edge.a >= first_new_group && edge.a != edge.b;
   }

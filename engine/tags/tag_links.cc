@@ -116,19 +116,21 @@ class TagLinks final : public Links {
   // Takes the linker from the cache or the store, or else starts an epoch.
   absl::Status FindLinker() {
     LinkProgress& progress = store_.progress;
-    bool goes_on = progress.similarity_version == input_.similarity_version &&
-                   (input_.drop_edges || !progress.edges_dropped);
-    if (goes_on && store_.cache == nullptr) {
+    bool continues_epoch =
+        progress.similarity_version == input_.similarity_version &&
+        (input_.drop_edges || !progress.edges_dropped);
+    if (continues_epoch && store_.cache == nullptr) {
       RETURN_IF_ERROR(context_.Progress("loading links", 0));
       ASSIGN_OR_RETURN(store_.cache, LoadLinker(input_, store_));
     }
     linker_ = dynamic_cast<Linker*>(store_.cache.get());
-    // Retired groups and their edges stay until all posts are linked anew,
-    // which pays once they are the majority.
-    if (goes_on && progress.graph_version != input_.graph_version) {
-      goes_on = std::ranges::count(groups().twins(), 0) <= groups().size() / 2;
+    // Retired groups, which have no twins left, and their edges stay until all
+    // posts are linked anew, which pays once they are the majority.
+    if (continues_epoch && progress.graph_version != input_.graph_version) {
+      continues_epoch =
+          std::ranges::count(groups().twins(), 0) <= groups().size() / 2;
     }
-    if (goes_on) return absl::OkStatus();
+    if (continues_epoch) return absl::OkStatus();
     store_.cache.reset();
     auto linker = std::make_unique<Linker>(input_.similarity, input_.nodes);
     linker_ = linker.get();

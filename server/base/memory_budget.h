@@ -84,6 +84,7 @@ class MemoryBudget {
     void CountLocks(int change) { locks_ += change; }
 
     uint64_t bytes() const;
+    // Whether it was refused memory so that older work could finish.
     bool gave_way() const;
 
    private:

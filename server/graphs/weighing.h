@@ -1,4 +1,4 @@
-// Changing a graph's similarity, and fixing the tag weights that it computes.
+// Changing a graph's similarity, and freezing the tag weights that it computes.
 
 #ifndef HIMAG_SERVER_GRAPHS_WEIGHING_H_
 #define HIMAG_SERVER_GRAPHS_WEIGHING_H_

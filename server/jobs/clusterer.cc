@@ -117,15 +117,16 @@ void SaveMethodState(const RefreshInput& input, const MethodUpdate& update,
   // The store gets only the new edges, so it also holds some that the method
   // has dropped. It is rewritten when those are half of it.
   const SnapshotRecord& previous = PreviousSnapshot(input);
-  const bool appends = state.edges && update.incremental &&
-                       previous.essential_edges() + update.new_edges.size() <=
-                           2 * state.edges->size();
+  const uint64_t stored_count = previous.essential_edges();
+  const bool appends =
+      state.edges && update.incremental &&
+      stored_count + update.new_edges.size() <= 2 * state.edges->size();
   if (!appends && previous.has_essential_edges())
     results.DeleteEssentialEdges(output.writes);
   if (!state.edges) return;
   output.snapshot.set_essential_edges(results.AppendEssentialEdges(
-      appends ? previous.essential_edges() : 0,
-      appends ? update.new_edges : *state.edges, threads, output.writes));
+      appends ? stored_count : 0, appends ? update.new_edges : *state.edges,
+      threads, output.writes));
   cache.method_edges[clustering] = *std::move(state.edges);
 }
 
@@ -162,6 +163,7 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
                   output);
 
   RETURN_IF_ERROR(context.Progress("tracing clusters", 0));
+  // The rows get nodes in place of ranks.
   for (uint32_t& rank : update.hierarchy.nodes) rank = input.sorted[rank];
   const GraphState& graph = *input.pinned.state;
   LinkKindOf(graph.record)
@@ -169,6 +171,7 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
                    link_store.cache.get(), context.threads, update.hierarchy);
 
   cache.links = std::move(link_store.cache);
+  // Only links that find edges have an epoch.
   if (link_store.progress.epoch > 0)
     *output.snapshot.mutable_links() = link_store.state();
   output.snapshot.set_edge_count(links->pair_count());

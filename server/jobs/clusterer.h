@@ -1,5 +1,6 @@
 // The middle of a refresh: the links bring the edges up to date, and the method
-// clusters them. This hands both what they kept, and stores what they keep.
+// clusters them. This loads their state from the last refresh, and adds their
+// new state to the writes of this one.
 
 #ifndef HIMAG_SERVER_JOBS_CLUSTERER_H_
 #define HIMAG_SERVER_JOBS_CLUSTERER_H_

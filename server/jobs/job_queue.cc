@@ -53,7 +53,7 @@ absl::Status SaveNew(JobRecord& record, HostedGraph& graph) {
   });
 }
 
-// Returns whether the store needs nothing more.
+// Returns true if the end is saved, or the graph is gone.
 bool SaveEnd(const JobRecord& record, HostedGraph& graph) {
   const absl::Status status = graph.Update([&](GraphTransaction& transaction) {
     PutEnded(record, transaction);
@@ -74,9 +74,9 @@ std::optional<std::pair<uint64_t, uint64_t>> KeyOf(
 // What a refresh claims at its start. The algorithms claim for the edges.
 uint64_t BytesBesidesEdges(const HostedGraph& graph) {
   const std::shared_ptr<const GraphState> state = graph.state();
-  const bool links = LinkKindOf(state->record).finds_edges();
+  const bool finds_edges = LinkKindOf(state->record).finds_edges();
   return NodeWorkBytes(state->record.node_count()) +
-         (links ? LinkerBytes(graph.data_bytes()) : 0);
+         (finds_edges ? LinkerBytes(graph.data_bytes()) : 0);
 }
 
 }  // namespace
@@ -306,9 +306,10 @@ void JobQueue::Run(const std::shared_ptr<Job>& job, JobRecord record) {
   } catch (const std::system_error& error) {
     status = ResourceExhausted("cannot start a thread: {}", error.what());
   }
-  if (status.ok()) return End(job, record, true);
+  if (status.ok()) return End(job, record, /*saved=*/true);
   if (stopping_ && !job->cancelled && absl::IsCancelled(status)) {
-    // If this fails, the job is resumed all the same, with one attempt less.
+    // A shutdown is no crash, so the attempt is not counted, unless this write
+    // fails.
     record.set_attempts(record.attempts() - 1);
     record.set_state(JobRecord::QUEUED);
     return Save(record, *job->graph).IgnoreError();

@@ -47,6 +47,8 @@ void FinishRecord(const Hierarchy& hierarchy, storage::SnapshotRecord& record) {
       std::count(selected.begin(), selected.end(), true));
 }
 
+// How many nodes have gained or lost a row, or have another strength. It starts
+// from all old rows, and takes off those that are unchanged.
 uint64_t CountChangedBirths(const SnapshotView& before,
                             const Hierarchy& after) {
   uint64_t changed = before.hierarchy().nodes.size();
@@ -83,10 +85,12 @@ struct Outcome {
 };
 
 // Links the nodes, runs the method, selects clusters and gives them their ids.
-absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
-                                const ClusteringState& clustering, bool rebuild,
-                                RemoteJoin* backfill, RefreshCache& cache,
-                                const Context& context) {
+absl::StatusOr<Outcome> BuildSnapshot(HostedGraph& graph,
+                                      const PinnedGraph& pinned,
+                                      const ClusteringState& clustering,
+                                      bool rebuild, RemoteJoin* backfill,
+                                      RefreshCache& cache,
+                                      const Context& context) {
   auto before = std::make_shared<const SnapshotView>(SnapshotView::Parts());
   std::shared_ptr<const SnapshotView> source_of_ids = before;
   if (!clustering.snapshots.empty()) {
@@ -128,8 +132,8 @@ absl::StatusOr<Outcome> Compute(HostedGraph& graph, const PinnedGraph& pinned,
                  std::move(output)};
 }
 
-absl::Status KeepToLimit(ClusteringState& clustering,
-                         GraphTransaction& transaction) {
+absl::Status PruneToSnapshotLimit(ClusteringState& clustering,
+                                  GraphTransaction& transaction) {
   if (clustering.snapshots.empty()) return absl::OkStatus();
   const size_t kept = std::min<size_t>(clustering.snapshots.size(),
                                        clustering.record.snapshot_limit());
@@ -154,7 +158,7 @@ absl::Status Publish(Outcome outcome, std::string_view clustering_id,
   transaction.snapshot = outcome.view;
   if (record.has_links()) transaction.state.links = record.links();
   clustering.snapshots.push_back(record);
-  RETURN_IF_ERROR(KeepToLimit(clustering, transaction));
+  RETURN_IF_ERROR(PruneToSnapshotLimit(clustering, transaction));
   outcome.output.work.set_written_bytes(transaction.writes.bytes());
   finish(record.number(), outcome.output.work, transaction);
   return absl::OkStatus();
@@ -174,14 +178,14 @@ absl::Status TryRefresh(HostedGraph& graph, std::string_view clustering_id,
       return graph.Update([&](GraphTransaction& transaction) {
         if (const auto now = transaction.FindClustering(clustering_id);
             now.ok())
-          RETURN_IF_ERROR(KeepToLimit(**now, transaction));
+          RETURN_IF_ERROR(PruneToSnapshotLimit(**now, transaction));
         finish(clustering->snapshots.back().number(), nothing, transaction);
         return absl::OkStatus();
       });
     }
-    ASSIGN_OR_RETURN(
-        Outcome outcome,
-        Compute(graph, pinned, *clustering, rebuild, backfill, cache, context));
+    ASSIGN_OR_RETURN(Outcome outcome,
+                     BuildSnapshot(graph, pinned, *clustering, rebuild,
+                                   backfill, cache, context));
     return graph.Update([&](GraphTransaction& transaction) {
       if (backfill != nullptr)
         transaction.state.record.set_essential_edges_only(true);
@@ -190,10 +194,10 @@ absl::Status TryRefresh(HostedGraph& graph, std::string_view clustering_id,
   });
 }
 
-// Whether the next refresh may start from essential edges, and hold those of
-// the new posts beside them without reducing the two together.
-bool HoldsMoreThanRebuild(const GraphState& state,
-                          std::string_view clustering_id) {
+// A graph that keeps only essential edges holds the old ones beside those of
+// the new posts. A rebuild reduces the two together.
+bool RebuildMayNeedLess(const GraphState& state,
+                        std::string_view clustering_id) {
   const auto clustering = state.FindClustering(clustering_id);
   return state.record.essential_edges_only() && clustering.ok() &&
          !(*clustering)->snapshots.empty() &&
@@ -208,10 +212,10 @@ absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
   absl::Status status =
       TryRefresh(graph, clustering_id, rebuild, backfill, context, finish);
   if (rebuild || !absl::IsResourceExhausted(status) ||
-      !HoldsMoreThanRebuild(*graph.state(), clustering_id)) {
+      !RebuildMayNeedLess(*graph.state(), clustering_id)) {
     return status;
   }
-  // A limit must not refuse for good what it would allow afresh.
+  // The incremental run has hit a limit that a rebuild may fit.
   return TryRefresh(graph, clustering_id, /*rebuild=*/true, backfill, context,
                     finish);
 }

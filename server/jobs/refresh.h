@@ -19,7 +19,8 @@ using RefreshFinisher =
     absl::FunctionRef<void(uint64_t snapshot, const storage::WorkRecord& work,
                            GraphTransaction& transaction)>;
 
-// Writes everything in one transaction, so a failure leaves nothing behind. If
+// Writes everything in one transaction, so a failure leaves nothing behind
+// but tag weights that were due, which are stored first. If
 // the clustering is up to date, and no `rebuild` is asked for, it finishes with
 // the newest snapshot. A rebuild may have a `backfill` to join for it.
 absl::Status Refresh(HostedGraph& graph, std::string_view clustering_id,
