@@ -151,7 +151,7 @@ class Server::Connection : public std::enable_shared_from_this<Connection> {
   void Close() {
     stage_ = Stage::kClosed;
     error_code ignored;
-    socket_.close(ignored);
+    std::ignore = socket_.close(ignored);
     timer_.cancel();
     loop_.Forget(*this);
   }
@@ -223,7 +223,7 @@ class Server::Connection : public std::enable_shared_from_this<Connection> {
     std::string().swap(body_);
     SetDeadline(kTimeToHangUp);
     const auto end = [this, self = shared_from_this()](error_code error) {
-      socket_.shutdown(tcp::socket::shutdown_send, error);
+      std::ignore = socket_.shutdown(tcp::socket::shutdown_send, error);
       Discard();
     };
     if (tls_) return tls_->async_shutdown(end);
@@ -284,7 +284,8 @@ void Server::Loop::Run() {
 void Server::Loop::Serve(int descriptor) {
   tcp::socket socket(io_);
   error_code error;
-  socket.assign(tcp::v6(), descriptor, error);  // Asio never uses the family.
+  std::ignore = socket.assign(tcp::v6(), descriptor,
+                              error);  // Asio never uses the family.
   if (error) {
     close(descriptor);
     return;

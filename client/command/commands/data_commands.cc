@@ -83,7 +83,7 @@ absl::StatusOr<v1::PurgeGraphResponse> PurgeGraph(const Client& client,
   ShowProgress("Purging");
   auto request = Named<v1::PurgeGraphRequest>(target.GraphName());
   request.set_validate_only(dry_run.on());
-  ASSIGN_OR_RETURN(const v1::PurgeGraphResponse purged,
+  ASSIGN_OR_RETURN(v1::PurgeGraphResponse purged,
                    client.Call(&Graphs::PurgeGraph, request));
   for (const std::string& tag : purged.tags_left_in_settings()) {
     Warn(
