@@ -1,4 +1,5 @@
-# Each folder but support/ makes programs named bench_*, which scripts/bench runs.
+# The folders make programs named bench_*, which scripts/bench runs. support/ is
+# their library, and topics/ is Python.
 
 add_subdirectory(support)
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -19,6 +19,7 @@
 #include "engine/context.h"
 #include "engine/data/edge_log.h"
 #include "engine/data/node_log.h"
+#include "engine/data/post_words.h"
 #include "engine/hierarchy.h"
 #include "engine/histogram.h"
 #include "engine/index_cache.h"
@@ -45,6 +46,7 @@ class Links {
     // histogram is complete only once edges have been taken.
     const Histogram* histogram = nullptr;
     std::span<const Edge> all_edges;
+    const PostWords* words = nullptr;  // Set if words have made the edges.
   };
 
   // How the graph has grown since the clustering's previous snapshot.
@@ -84,6 +86,9 @@ struct LinkInput {
   const SimilaritySettings& similarity;
   uint64_t similarity_version = 1;
   uint64_t graph_version = 0;
+  Captions* captions = nullptr;  // Null only for kinds that read no text.
+  // For links that depend on their history: link all nodes anew.
+  bool rebuild = false;
 
   // Where the links stood at the clustering's previous snapshot.
   struct {
@@ -114,10 +119,22 @@ struct Neighbor {
   bool linked = false;  // The two are alike enough for an edge.
 };
 
+// A post that is not stored.
+struct NewPost {
+  std::span<const std::string> tags;  // Normalised and distinct.
+  std::string_view caption;
+};
+
 // A kind of links has no state, and is safe to use from any thread.
 class LinkKind {
  public:
   virtual ~LinkKind() = default;
+
+  virtual std::string_view name() const = 0;
+
+  // Whether each clustering keeps links of its own, because they depend on its
+  // history. If not, the clusterings of a graph share them.
+  virtual bool belongs_to_clustering() const { return false; }
 
   // Whether it finds edges and keeps them in a LinkStore. If not, they are the
   // given ones.
@@ -152,17 +169,20 @@ class LinkKind {
                                           const LinkStore& store,
                                           const Context& context) const = 0;
 
-  // Up to `limit` of `nodes` that are like a post with these normalised,
-  // distinct `tags`: the most similar first, then by id. `indexes` belongs to
-  // these nodes and settings.
-  virtual std::vector<Neighbor> Nearest(const NodeLog& nodes,
-                                        const SimilaritySettings& similarity,
-                                        const IndexCache& indexes,
-                                        std::span<const std::string> tags,
-                                        size_t limit) const = 0;
+  // Up to `limit` stored posts that are like `post`: the most similar first,
+  // then by id. `indexes` belongs to the nodes and the similarity of `input`.
+  virtual absl::StatusOr<std::vector<Neighbor>> Nearest(
+      const LinkInput& input, const IndexCache& indexes, const NewPost& post,
+      size_t limit) const = 0;
 };
 
-// The links of a graph that holds posts, given edges, or both.
+// The kinds that a clustering of posts can ask for; the first is the default.
+std::span<const LinkKind* const> LinkKinds();
+
+// INVALID_ARGUMENT, with the names that exist, if there is no such kind.
+absl::StatusOr<const LinkKind*> FindLinkKind(std::string_view name);
+
+// The links that a graph itself has, if it holds posts, given edges, or both.
 const LinkKind& ChooseLinkKind(bool has_posts, bool has_given_edges);
 
 }  // namespace himag

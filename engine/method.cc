@@ -32,7 +32,9 @@ absl::StatusOr<MethodUpdate> Method::Update(const MethodChange& change,
                              .weighted = change.links.shape().weighted,
                              .keys = change.sorted,
                              .model = state.model,
-                             .max_size = change.max_size};
+                             .max_size = change.max_size,
+                             .nodes = change.nodes,
+                             .words = change.links.shape().words};
   ASSIGN_OR_RETURN(MethodOutput output, Run(input, values, context));
   const bool had_model = !state.model.empty();
   state.model = std::move(output.model);

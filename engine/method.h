@@ -24,6 +24,8 @@ namespace himag {
 class Links;           // In engine/links.h.
 struct LearningInput;  // In engine/learning.h.
 struct LearningOutcome;
+class NodeLog;     // In engine/data/node_log.h.
+struct PostWords;  // In engine/data/post_words.h.
 
 using Parameters = std::map<std::string, double>;
 
@@ -58,6 +60,9 @@ struct MethodInput {
   // Selection::max_size. A method whose clusters are flat divides those that
   // are larger, so that the selection has finer ones to choose.
   uint64_t max_size = 0;
+  // What is known of the posts, if anything. `keys` has each vertex's node.
+  const NodeLog* nodes = nullptr;
+  const PostWords* words = nullptr;  // Set if words have made the edges.
 };
 
 struct MethodOutput {
@@ -71,8 +76,9 @@ struct MethodChange {
   std::span<const uint32_t> sorted;  // The nodes, in the order of their ids.
   std::span<const uint32_t> ranks;   // Each node's place in that, or kNone.
   const Hierarchy& before;  // Of the previous snapshot, or empty. Over nodes.
-  bool old_nodes_changed = true;  // One that `before` knew has a new revision.
-  uint64_t max_size = 0;          // As in MethodInput.
+  bool old_nodes_changed = true;   // One that `before` knew has a new revision.
+  uint64_t max_size = 0;           // As in MethodInput.
+  const NodeLog* nodes = nullptr;  // As in MethodInput.
 };
 
 // What a method keeps from one refresh to the next. The caller stores it, and
@@ -101,6 +107,9 @@ class Method {
   virtual std::string_view name() const = 0;
   virtual std::string_view description() const = 0;
   virtual std::span<const ParameterSpec> parameters() const = 0;
+
+  // The kind of links that it takes on posts, unless another is asked for.
+  virtual std::string_view default_links() const { return "tags"; }
 
   // For warnings: the change of parameters, if there is one, that would divide
   // a giant cluster, and the one that would leave less as background.

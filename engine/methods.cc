@@ -7,16 +7,15 @@
 #include "engine/ksc/ksc.h"
 #include "engine/lambdacc/lambdacc.h"
 #include "engine/method.h"
+#include "engine/topics/topics.h"
 #include "util/status.h"
 
 namespace himag {
 
 std::span<const Method* const> Methods() {
   static const Method* const methods[] = {
-      &HimagMethod(),
-      &AqcmMethod(),
-      &KscMethod(),
-      &LambdaCcMethod(),
+      &HimagMethod(),    &AqcmMethod(),   &KscMethod(),
+      &LambdaCcMethod(), &TopicsMethod(),
   };
   return methods;
 }

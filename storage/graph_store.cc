@@ -203,40 +203,6 @@ absl::StatusOr<LinkState> GraphStore::GetLinkState() const {
   return absl::IsNotFound(state.status()) ? LinkState() : state;
 }
 
-absl::StatusOr<std::vector<std::string>> GraphStore::ReadLinkSteps(
-    const LinkState& state) const {
-  std::vector<std::string> records;
-  RETURN_IF_ERROR(database_->Scan(
-      Table(kLinkSteps), [&](std::string_view, std::string_view bytes) {
-        records.emplace_back(bytes);
-        return absl::OkStatus();
-      }));
-  if (records.size() != state.steps()) {
-    return DataLoss("the store is damaged: a step of linking is missing");
-  }
-  return records;
-}
-
-void GraphStore::AppendLinkStep(std::string_view record,
-                                std::span<const Edge> new_edges, int threads,
-                                LinkState& state,
-                                Transaction& transaction) const {
-  if (state.steps() == 0 && state.epoch() > 1) {
-    transaction.DeletePrefix(Table(kLinkSteps));
-    transaction.DeletePrefix(Table(kLinkEdges));
-  }
-  if (state.edges_dropped() && state.stored_edges() > 0) {
-    transaction.DeletePrefix(Table(kLinkEdges));
-    state.set_stored_edges(0);
-  }
-  transaction.Put(Table(kLinkSteps) / state.steps(), record);
-  storage::AppendEdges(Table(kLinkEdges), state.stored_edges(), new_edges,
-                       threads, transaction);
-  state.set_steps(state.steps() + 1);
-  state.set_stored_edges(state.stored_edges() + new_edges.size());
-  transaction.Put(Table(kLinkState), state.SerializeAsString());
-}
-
 absl::StatusOr<std::vector<ClusteringRecord>> GraphStore::ListClusterings()
     const {
   return ScanRecords<ClusteringRecord>(*database_, Table(kClusterings));

@@ -81,14 +81,8 @@ class GraphStore {
   void PutBatch(std::string_view request_id, const BatchRecord& batch,
                 Transaction& transaction) const;
 
+  // Of the links that the clusterings share. LinkTables writes it.
   absl::StatusOr<LinkState> GetLinkState() const;
-  absl::StatusOr<std::vector<std::string>> ReadLinkSteps(
-      const LinkState& state) const;
-  // Stores a step with its `new_edges`, then `state`, whose counts it raises.
-  // The first step of an epoch drops the steps and edges of earlier epochs.
-  void AppendLinkStep(std::string_view record, std::span<const Edge> new_edges,
-                      int threads, LinkState& state,
-                      Transaction& transaction) const;
 
   absl::StatusOr<std::vector<ClusteringRecord>> ListClusterings() const;
   void PutClustering(const ClusteringRecord& clustering,

@@ -42,6 +42,8 @@ enum class ResultTable : char {
   kMergers = 'a',     // Retired id. The snapshot, and the id that it went into.
   kEssentials = 'e',  // Edges stored before it. An edge block.
   kModels = 'm',      // Snapshot. What the method left for the next refresh.
+  kOwnLinkSteps = 'l',  // As kLinkSteps, for links that belong to a clustering.
+  kOwnLinkEdges = 'k',  // As kLinkEdges, for links that belong to a clustering.
 };
 
 // A key, or the start of some.

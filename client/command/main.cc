@@ -33,6 +33,12 @@ absl::StatusOr<Command*> Choose(CommandLine& line, const Session& session,
   return command;
 }
 
+// Returns the exit code.
+int RefuseUsage(const absl::Status& mistake) {
+  Note(fmt::format("himag: {}; --help says more", MessageOf(mistake)));
+  return kBadUsage;
+}
+
 int Main(int argc, char** argv) {
   // What gRPC would log comes back as a status too.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) {
@@ -65,17 +71,14 @@ int Main(int argc, char** argv) {
   AddStoreCommands(line);
 
   const absl::StatusOr<Command*> command = Choose(line, session, argc, argv);
-  if (!command.ok()) {
-    Note(fmt::format("himag: {}; --help says more",
-                     MessageOf(command.status())));
-    return kBadUsage;
-  }
+  if (!command.ok()) return RefuseUsage(command.status());
   if (*command == nullptr) return EXIT_SUCCESS;
 
   absl::Status status = (*command)->Run(session);
   if (status.ok()) status = FlushResults();
   ClearProgress();
   if (status.ok()) return EXIT_SUCCESS;
+  if (IsBadUsage(status)) return RefuseUsage(status);
   Note("himag: " + Explain(status));
   return kFailure;
 }

@@ -11,7 +11,7 @@ spec:
         spec:
           containers:
             - name: himag
-              args: [refresh, market]
+              args: [refresh, market, --all]
               env:
                 - name: HIMAG_TOKEN
                   valueFrom:

@@ -10,7 +10,10 @@ namespace {
 
 std::string GiantAdvice(const ResultShape& shape) {
   std::vector<std::string_view> steps;
-  if (shape.posts) {
+  if (shape.words) {
+    steps = {
+        "leave out the words that most posts have (`similarity.ignored_tags`)"};
+  } else if (shape.posts) {
     steps = {
         "leave out the tags that most posts have (`similarity.ignored_tags`)",
         "weigh tags by rarity (`similarity.tag_weights` SOURCE_RARITY)"};
@@ -39,7 +42,10 @@ std::string BackgroundAdvice(const ResultShape& shape) {
     steps.push_back(own.empty() ? "try other parameters or another method"
                                 : own);
   }
-  if (shape.posts) {
+  if (shape.words) {
+    steps.emplace_back(
+        "check with `himag inspect` that the posts have captions");
+  } else if (shape.posts) {
     steps.emplace_back("check with `himag inspect` that the posts have tags");
     steps.emplace_back("if they have, lower `similarity.threshold`");
   }
@@ -72,6 +78,14 @@ std::vector<std::string> Warnings(const ResultShape& shape) {
         "the clusters cover {:.1f}% of the {}, short of the {:g}% asked for; "
         "{}",
         100 * covered, noun, 100 * wanted, BackgroundAdvice(shape)));
+  }
+  if (2 * shape.untagged > shape.nodes) {
+    const uint64_t tagged = shape.nodes - shape.untagged;
+    warnings.push_back(fmt::format(
+        "only {} of {} posts ({:.0f}%) have tags, and links by tags miss the "
+        "rest; to find topics from their words, use --method topics [field "
+        "`method`] or --preset marketing [field `preset`]",
+        tagged, shape.nodes, 100.0 * tagged / shape.nodes));
   }
   return warnings;
 }

@@ -19,14 +19,16 @@ struct ResultShape {
   uint64_t clusters = 0;  // In the whole tree.
   uint64_t selected_nodes = 0;
   uint64_t largest_selected = 0;
-  bool posts = false;              // The edges come from tags.
+  bool posts = false;              // The edges come from tags or words.
   const Method* method = nullptr;  // Null if this program lacks it.
   Selection selection;
-  bool flat = false;  // It has one level, so no cluster has children.
+  bool flat = false;      // It has one level, so no cluster has children.
+  bool words = false;     // The edges come from words.
+  uint64_t untagged = 0;  // With edges from tags, the posts that have none.
 };
 
-// Advice on a result that is one giant cluster or nearly all background, or
-// that falls short of the coverage asked for.
+// Advice on a result that is one giant cluster or nearly all background, that
+// falls short of the coverage asked for, or that has few tags to go by.
 std::vector<std::string> Warnings(const ResultShape& shape);
 
 }  // namespace himag

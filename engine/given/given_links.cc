@@ -75,6 +75,7 @@ class Kind final : public LinkKind {
  public:
   explicit Kind(bool weigh_by_tags) : weigh_by_tags_(weigh_by_tags) {}
 
+  std::string_view name() const override { return "given"; }
   bool finds_edges() const override { return false; }
 
   absl::StatusOr<std::unique_ptr<Links>> Update(
@@ -112,12 +113,11 @@ class Kind final : public LinkKind {
   }
 
   // A new post comes without edges, so only its tags can tell.
-  std::vector<Neighbor> Nearest(const NodeLog& nodes,
-                                const SimilaritySettings& similarity,
-                                const IndexCache& indexes,
-                                std::span<const std::string> tags,
-                                size_t limit) const override {
-    return TagLinkKind().Nearest(nodes, similarity, indexes, tags, limit);
+  absl::StatusOr<std::vector<Neighbor>> Nearest(const LinkInput& input,
+                                                const IndexCache& indexes,
+                                                const NewPost& post,
+                                                size_t limit) const override {
+    return TagLinkKind().Nearest(input, indexes, post, limit);
   }
 
  private:

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/lambdacc/weight_sums.h"
 #include "util/status.h"
 
 namespace himag {
@@ -20,36 +21,6 @@ constexpr int kMostRounds = 30;
 constexpr double kLeastGain = 1e-10;
 constexpr uint32_t kMostRuns = 1 << 11;  // See ShuffleOrder().
 constexpr uint32_t kVisitsPerReport = 1 << 14;
-
-// Sums the weights of some edges by the cluster at their far end.
-class WeightSums {
- public:
-  explicit WeightSums(uint32_t clusters)
-      : sums_(clusters), touched_(size_t{clusters} + 1) {}
-
-  // No branch, since one would be mispredicted often. Weights are positive.
-  void Add(uint32_t cluster, double weight) {
-    touched_[count_] = cluster;
-    count_ += sums_[cluster] == 0;
-    sums_[cluster] += weight;
-  }
-
-  double operator[](uint32_t cluster) const { return sums_[cluster]; }
-
-  // Calls `visit(cluster, sum)` for each, and forgets them.
-  template <typename Visit>
-  void Drain(Visit visit) {
-    for (size_t i = 0; i < count_; ++i) {
-      visit(touched_[i], std::exchange(sums_[touched_[i]], 0));
-    }
-    count_ = 0;
-  }
-
- private:
-  std::vector<double> sums_;
-  std::vector<uint32_t> touched_;
-  size_t count_ = 0;
-};
 
 class Optimizer {
  public:
@@ -276,6 +247,14 @@ absl::StatusOr<Partition> Leiden(const Objective& objective, double lambda,
     cost -= saving;
     if (saving <= kLeastSaving * cost || saving == 0) break;
   }
+  return start;
+}
+
+absl::StatusOr<Partition> LeidenRound(const Objective& objective, double lambda,
+                                      Partition start, const Context& context) {
+  Renumber(start);
+  Optimizer optimizer(objective, lambda, context);
+  RETURN_IF_ERROR(optimizer.Round(start, 0).status());
   return start;
 }
 

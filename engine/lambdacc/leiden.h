@@ -17,6 +17,10 @@ namespace himag {
 absl::StatusOr<Partition> Leiden(const Objective& objective, double lambda,
                                  Partition start, const Context& context);
 
+// One round of Leiden(): a rougher result in a fraction of the time.
+absl::StatusOr<Partition> LeidenRound(const Objective& objective, double lambda,
+                                      Partition start, const Context& context);
+
 }  // namespace himag
 
 #endif  // HIMAG_ENGINE_LAMBDACC_LEIDEN_H_

@@ -269,6 +269,7 @@ class TagLinks final : public Links {
 
 class Kind final : public LinkKind {
  public:
+  std::string_view name() const override { return "tags"; }
   bool finds_edges() const override { return true; }
 
   absl::StatusOr<std::unique_ptr<Links>> Update(
@@ -340,12 +341,12 @@ class Kind final : public LinkKind {
     return linker->groups().size();
   }
 
-  std::vector<Neighbor> Nearest(const NodeLog& nodes,
-                                const SimilaritySettings& similarity,
-                                const IndexCache& indexes,
-                                std::span<const std::string> tags,
-                                size_t limit) const override {
-    return indexes.Get<TagIndex>(nodes, similarity).Nearest(tags, limit);
+  absl::StatusOr<std::vector<Neighbor>> Nearest(const LinkInput& input,
+                                                const IndexCache& indexes,
+                                                const NewPost& post,
+                                                size_t limit) const override {
+    return indexes.Get<TagIndex>(input.nodes, input.similarity)
+        .Nearest(post.tags, limit);
   }
 };
 

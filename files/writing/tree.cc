@@ -51,11 +51,13 @@ std::vector<int64_t> Tree::SelectedClusters() const {
   return ids;
 }
 
-absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out) {
-  RowPrinter printer(format,
-                     {"id", "parent", "parents", "size", "stability",
-                      "cohesion", "selected", "members"},
-                     out);
+absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out,
+                           const std::map<int64_t, v1::Cluster>* topics) {
+  std::vector<std::string> columns = {
+      "id", "parent", "parents", "size", "stability", "cohesion", "selected"};
+  if (topics != nullptr) columns.insert(columns.end(), {"name", "terms"});
+  columns.emplace_back("members");
+  RowPrinter printer(format, std::move(columns), out);
   std::vector<std::string_view> members;
   for (const Tree::Entry& entry : tree.entries()) {
     const v1::Cluster& cluster = entry.cluster();
@@ -72,10 +74,21 @@ absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out) {
         .Number(cluster.has_stability() ? std::optional(cluster.stability())
                                         : std::nullopt)
         .Number(cluster.cohesion())
-        .Bool(cluster.selected())
-        .Texts(members);
+        .Bool(cluster.selected());
+    if (topics != nullptr) {
+      const auto topic = topics->find(cluster.id());
+      PrintTopic(topic == topics->end() ? cluster : topic->second, printer);
+    }
+    printer.Texts(members);
   }
   return printer.Finish();
+}
+
+RowPrinter& PrintTopic(const v1::Cluster& cluster, RowPrinter& printer) {
+  const std::vector<std::string_view> terms(cluster.terms().begin(),
+                                            cluster.terms().end());
+  if (cluster.title().empty()) return printer.Null().Texts(terms);
+  return printer.Text(cluster.title()).Texts(terms);
 }
 
 }  // namespace himag::files

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <cstdio>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -38,8 +39,14 @@ class Tree {
   std::vector<Entry> entries_;
 };
 
-// Prints every cluster with its members, parents first.
-absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out);
+// Prints every cluster with its members, parents first. With `topics`, which
+// has the same clusters by id, the rows have their names and terms too.
+absl::Status WriteClusters(
+    const Tree& tree, Format format, std::FILE* out,
+    const std::map<int64_t, v1::Cluster>* topics = nullptr);
+
+// The cells `name` and `terms`.
+RowPrinter& PrintTopic(const v1::Cluster& cluster, RowPrinter& printer);
 
 }  // namespace himag::files
 

@@ -20,7 +20,8 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
     storage::GraphRecord record, const SimilaritySettings& similarity,
-    storage::ClusteringRecord clustering) {
+    storage::ClusteringRecord clustering,
+    std::vector<storage::ClusteringRecord> others) {
   LOCK_OR_RETURN(create_mutex_);
   if (Find(record.id()).ok())
     return AlreadyExists("graph {} exists already", Quoted(record.id()));
@@ -41,17 +42,25 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
   if (!clustering.has_settings())
     *clustering.mutable_settings() = MakeSettings(method.name(), defaults);
   clustering.set_snapshot_limit(kDefaultSnapshotLimit);
+  for (storage::ClusteringRecord& other : others) {
+    other.set_number(record.last_clustering_number() + 1);
+    record.set_last_clustering_number(other.number());
+  }
 
   const storage::GraphStore store(database_, number);
   storage::GraphStore::PutGraph(record, transaction);
   store.PutSimilarity(record.similarity_version(), similarity, transaction);
   store.PutClustering(clustering, transaction);
+  for (const storage::ClusteringRecord& other : others)
+    store.PutClustering(other, transaction);
 
   // All is allocated before the write, so that nothing can fail after it.
   GraphState state;
   state.record = std::move(record);
   state.similarity = std::make_shared<SimilaritySettings>(similarity);
   state.clusterings[clustering.id()].record = clustering;
+  for (const storage::ClusteringRecord& other : others)
+    state.clusterings[other.id()].record = other;
   auto graph =
       std::make_shared<HostedGraph>(database_, memory_, std::move(state));
   decltype(graphs_) entry = {{graph->id(), graph}};

@@ -24,10 +24,12 @@ class Catalog {
       storage::Database& database, MemoryBudget& memory);
 
   // `record` has the graph's id, kind and settings. It gets a default
-  // clustering, with the settings of `clustering` if that has any.
+  // clustering, with the settings of `clustering` if that has any, and the
+  // clusterings in `others`, which lack only their numbers.
   absl::StatusOr<std::shared_ptr<HostedGraph>> Create(
       storage::GraphRecord record, const SimilaritySettings& similarity,
-      storage::ClusteringRecord clustering = {});
+      storage::ClusteringRecord clustering = {},
+      std::vector<storage::ClusteringRecord> others = {});
   absl::StatusOr<std::shared_ptr<HostedGraph>> Find(std::string_view id) const;
   std::vector<std::shared_ptr<HostedGraph>> List() const;  // By id.
   absl::Status Delete(HostedGraph& graph);

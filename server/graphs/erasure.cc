@@ -92,6 +92,7 @@ std::set<uint64_t> SimilaritiesInUse(const GraphState& state) {
   std::set<uint64_t> versions = {state.record.similarity_version(),
                                  state.links.similarity_version()};
   for (const auto& [id, clustering] : state.clusterings) {
+    versions.insert(clustering.OwnLinks().similarity_version());
     for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
       versions.insert(snapshot.similarity_version());
     }

@@ -1,5 +1,7 @@
 #include "server/graphs/footprint.h"
 
+#include "engine/words/word_links.h"
+
 namespace himag {
 namespace {
 
@@ -25,6 +27,8 @@ uint64_t BytesOf(const GraphData& data) {
 
 uint64_t BytesOf(const RefreshCache& cache) {
   uint64_t bytes = cache.links != nullptr ? cache.links->bytes() : 0;
+  for (const auto& [clustering, links] : cache.own_links)
+    bytes += links != nullptr ? links->bytes() : 0;
   for (const auto& [clustering, edges] : cache.method_edges)
     bytes += edges.size() * sizeof(Edge);
   return bytes;
@@ -46,7 +50,9 @@ uint64_t ViewBytes(const storage::SnapshotRecord& snapshot) {
   constexpr uint64_t kBytesPerRow = 24;
   constexpr uint64_t kBytesPerNode = 8;
   constexpr uint64_t kBytesPerCluster = sizeof(Cluster) + 96;
-  return snapshot.row_count() * kBytesPerRow +
+  const uint64_t named_posts =
+      HasTopicNames(snapshot) ? snapshot.node_count() : 0;
+  return WordBytes(named_posts) + snapshot.row_count() * kBytesPerRow +
          snapshot.logs().node_limit() * kBytesPerNode +
          snapshot.cluster_count() * kBytesPerCluster +
          snapshot.level_count() * sizeof(Level);
@@ -55,6 +61,17 @@ uint64_t ViewBytes(const storage::SnapshotRecord& snapshot) {
 uint64_t GroupBytes(uint64_t data_bytes) { return data_bytes; }
 
 uint64_t LinkerBytes(uint64_t data_bytes) { return 3 * data_bytes; }
+
+uint64_t WordBytes(uint64_t posts) {
+  constexpr uint64_t kBytesPerPost = 512;  // A caption of thirty words.
+  return posts * kBytesPerPost;
+}
+
+uint64_t LinkingBytes(const LinkKind& kind, uint64_t data_bytes,
+                      uint64_t nodes) {
+  if (&kind == &WordLinkKind()) return WordBytes(nodes);
+  return kind.finds_edges() ? LinkerBytes(data_bytes) : 0;
+}
 
 uint64_t NodeWorkBytes(uint64_t nodes) {
   constexpr uint64_t kBytesPerNode = 128;

@@ -23,6 +23,11 @@ uint64_t ViewBytes(const storage::SnapshotRecord& snapshot);
 uint64_t GroupBytes(uint64_t data_bytes);
 // Of the groups of twins and their index, while the index is built.
 uint64_t LinkerBytes(uint64_t data_bytes);
+// Of the words of so many posts, with their index.
+uint64_t WordBytes(uint64_t posts);
+// What links of this kind hold besides their edges, while they find them.
+uint64_t LinkingBytes(const LinkKind& kind, uint64_t data_bytes,
+                      uint64_t nodes);
 // What a refresh or a score holds for the nodes, whatever their edges: their
 // order, the hierarchy and the scratch of the algorithms.
 uint64_t NodeWorkBytes(uint64_t nodes);

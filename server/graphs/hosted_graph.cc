@@ -27,6 +27,17 @@ const ClusteringState* ClusteringNumbered(const GraphState& state,
   return nullptr;
 }
 
+// In place of the number of a clustering, as the owner of the graph's links.
+constexpr uint64_t kSharedLinks = 0;
+
+// Empty if `owner` is a clustering that has been deleted.
+const storage::LinkState& LinkStateOf(const GraphState& state, uint64_t owner) {
+  if (owner == kSharedLinks) return state.links;
+  const ClusteringState* clustering = ClusteringNumbered(state, owner);
+  return clustering != nullptr ? clustering->OwnLinks()
+                               : storage::LinkState::default_instance();
+}
+
 // Whether the store's table of link edges is emptied between the two states.
 bool ReplacesEdges(const storage::LinkState& before,
                    const storage::LinkState& after) {
@@ -47,6 +58,19 @@ absl::StatusOr<ClusteringState*> GraphTransaction::FindClustering(
     std::string_view id) {
   RETURN_IF_ERROR(state.FindClustering(id).status());
   return &state.clusterings.find(id)->second;
+}
+
+absl::StatusOr<const ClusteringState*> GraphTransaction::AddClustering(
+    storage::ClusteringRecord record) {
+  if (state.clusterings.contains(record.id()))
+    return AlreadyExists("clustering {} exists already", Quoted(record.id()));
+  RETURN_IF_ERROR(CheckLinks(state.record, record));
+  record.set_number(state.record.last_clustering_number() + 1);
+  state.record.set_last_clustering_number(record.number());
+  store().PutClustering(record, writes);
+  ClusteringState& clustering = state.clusterings[record.id()];
+  clustering.record = std::move(record);
+  return &clustering;
 }
 
 absl::StatusOr<const GraphData*> GraphTransaction::OldData() {
@@ -145,30 +169,57 @@ absl::StatusOr<PinnedGraph> HostedGraph::Load() {
   return published_;
 }
 
-absl::StatusOr<PinnedLinks> HostedGraph::PinLinks() {
+absl::StatusOr<PinnedLinks> HostedGraph::PinLinks(
+    std::string_view clustering_id) {
   ASSIGN_OR_RETURN(const PinnedGraph keep_loaded, Pin());
   // With writers held off, the store has the links of the published state.
   LOCK_OR_RETURN(write_mutex_);
   PinnedLinks links;
   ASSIGN_OR_RETURN(links.graph, Load());
   const GraphState& state = *links.graph.state;
-  if (state.links.epoch() > 0) {
-    ASSIGN_OR_RETURN(links.similarity,
-                     store_.GetSimilarity(state.links.similarity_version()));
+  links.kind = &LinkKindOf(state.record);
+  uint64_t owner = kSharedLinks;
+  if (!clustering_id.empty()) {
+    ASSIGN_OR_RETURN(const ClusteringState* clustering,
+                     state.FindClustering(clustering_id));
+    links.kind = &LinkKindOf(state.record,
+                             clustering->snapshots.empty()
+                                 ? clustering->record.settings()
+                                 : clustering->snapshots.back().settings());
+    if (links.kind->belongs_to_clustering())
+      owner = clustering->record.number();
   }
-  std::shared_ptr<LinkEdges> edges = link_edges_.lock();
-  if (edges == nullptr) edges = std::make_shared<LinkEdges>(store_);
-  link_edges_ = edges;
-  auto store = std::make_unique<StoredLinks>(store_, state.links);
+  const storage::LinkState& progress = LinkStateOf(state, owner);
+  if (progress.epoch() > 0) {
+    ASSIGN_OR_RETURN(links.similarity,
+                     store_.GetSimilarity(progress.similarity_version()));
+  }
+  const storage::LinkTables tables = owner == kSharedLinks
+                                         ? storage::LinkTables(store_)
+                                         : storage::LinkTables(store_, owner);
+  std::shared_ptr<LinkEdges> edges = link_edges_[owner].lock();
+  if (edges == nullptr) edges = std::make_shared<LinkEdges>(tables);
+  link_edges_[owner] = edges;
+  auto store = std::make_unique<StoredLinks>(tables, progress);
   RETURN_IF_ERROR(store->Pin(std::move(edges)));
   links.store = std::move(store);
   return links;
 }
 
-void HostedGraph::DetachLinkEdges() {
-  if (const std::shared_ptr<LinkEdges> edges = link_edges_.lock())
-    edges->Detach(state()->links.stored_edges());
-  link_edges_.reset();
+void HostedGraph::DetachLinkEdges(const GraphState* after) {
+  const std::shared_ptr<const GraphState> before = state();
+  for (auto next = link_edges_.begin(); next != link_edges_.end();) {
+    const auto entry = next++;
+    const uint64_t owner = entry->first;
+    const storage::LinkState& old = LinkStateOf(*before, owner);
+    const std::shared_ptr<LinkEdges> edges = entry->second.lock();
+    if (edges != nullptr) {
+      if (after != nullptr && !ReplacesEdges(old, LinkStateOf(*after, owner)))
+        continue;
+      edges->Detach(old.stored_edges());
+    }
+    link_edges_.erase(entry);
+  }
 }
 
 bool HostedGraph::loaded() const {
@@ -208,9 +259,11 @@ void HostedGraph::CountRefreshCache() {
 
 void HostedGraph::TrimRefreshCache() {
   const std::shared_ptr<const GraphState> now = state();
-  std::erase_if(refresh_cache_.method_edges, [&](const auto& entry) {
+  const auto is_deleted = [&](const auto& entry) {
     return ClusteringNumbered(*now, entry.first) == nullptr;
-  });
+  };
+  std::erase_if(refresh_cache_.method_edges, is_deleted);
+  std::erase_if(refresh_cache_.own_links, is_deleted);
   CountRefreshCache();
 }
 
@@ -323,7 +376,7 @@ absl::Status HostedGraph::UpdateLocked(
   Reservation memory;  // For the writes, and RocksDB's copy of them.
   RETURN_IF_ERROR(memory.GrowTaskTo("the change to graph " + Quoted(id_),
                                     2 * transaction.writes.bytes()));
-  if (ReplacesEdges(before->links, transaction.state.links)) DetachLinkEdges();
+  DetachLinkEdges(&transaction.state);
 
   // Nothing is allocated after the write, or the disk could get ahead of
   // memory.
@@ -399,7 +452,7 @@ absl::Status HostedGraph::Delete() {
   RETURN_IF_ERROR(CheckExists());
   storage::Transaction transaction;
   store_.DeleteGraph(state()->record, transaction);
-  DetachLinkEdges();
+  DetachLinkEdges(nullptr);
   RETURN_IF_ERROR(store_.database().Write(transaction));
   deleted_ = true;
   return absl::OkStatus();

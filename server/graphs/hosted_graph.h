@@ -32,6 +32,9 @@ class GraphTransaction {
 
   // The clustering in `state`, so that it can be changed.
   absl::StatusOr<ClusteringState*> FindClustering(std::string_view id);
+  // Gives `record` its number, and adds it to `state` and to `writes`.
+  absl::StatusOr<const ClusteringState*> AddClustering(
+      storage::ClusteringRecord record);
 
   // The data as it was before this transaction.
   absl::StatusOr<const GraphData*> OldData();
@@ -58,7 +61,9 @@ class GraphTransaction {
 // What one refresh keeps for the next. All of it can be loaded from the store.
 struct RefreshCache {
   IdOrder id_order;
-  std::unique_ptr<LinkCache> links;
+  std::unique_ptr<LinkCache> links;  // Of the links that clusterings share.
+  // Of the links that belong to a clustering, by its number.
+  std::map<uint64_t, std::unique_ptr<LinkCache>> own_links;
   // MethodState::edges, by the number of the clustering.
   std::map<uint64_t, EdgeList> method_edges;
 };
@@ -66,6 +71,7 @@ struct RefreshCache {
 // The links as of the last refresh, readable for as long as this is held.
 struct PinnedLinks {
   PinnedGraph graph;
+  const LinkKind* kind = nullptr;
   SimilaritySettings similarity;  // What the links were made with.
   std::unique_ptr<const LinkStore> store;
 };
@@ -93,7 +99,8 @@ class HostedGraph {
 
   std::shared_ptr<const GraphState> state() const;
   absl::StatusOr<PinnedGraph> Pin();
-  absl::StatusOr<PinnedLinks> PinLinks();
+  // Those that a clustering last ran on or, if the id is empty, the graph's.
+  absl::StatusOr<PinnedLinks> PinLinks(std::string_view clustering_id);
 
   absl::StatusOr<std::shared_ptr<const SnapshotView>> View(
       const ClusteringState& clustering,
@@ -146,8 +153,9 @@ class HostedGraph {
   absl::Status UpdateLocked(
       absl::FunctionRef<absl::Status(GraphTransaction&)> change)
       REQUIRES(write_mutex_);
-  // Lets the readers of the link edges go on after the store has dropped them.
-  void DetachLinkEdges() REQUIRES(write_mutex_);
+  // Lets the readers of link edges go on if the store drops those edges on its
+  // way to the state `after`, which is null if the graph is deleted.
+  void DetachLinkEdges(const GraphState* after) REQUIRES(write_mutex_);
 
   // Moves `views` to the front of views_, and leaves in `views` those that are
   // no longer kept. It allocates nothing.
@@ -168,8 +176,10 @@ class HostedGraph {
 
   TaskMutex write_mutex_;
   bool deleted_ GUARDED_BY(write_mutex_) = false;
-  // Shared by all who are reading the link edges.
-  std::weak_ptr<LinkEdges> link_edges_ GUARDED_BY(write_mutex_);
+  // Shared by all who are reading link edges. By the number of the clustering
+  // that the links belong to, or 0 for those of the graph.
+  std::map<uint64_t, std::weak_ptr<LinkEdges>> link_edges_
+      GUARDED_BY(write_mutex_);
 
   mutable Mutex mutex_;
   // Its data is null until it is loaded. Changing it takes write_mutex_ too.

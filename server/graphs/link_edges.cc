@@ -6,8 +6,6 @@
 
 namespace himag {
 
-using storage::GraphTable;
-
 absl::Status LinkEdges::ForEachBlock(uint64_t count, uint32_t group_limit,
                                      Visitor visit) const {
   EdgeList edges;
@@ -28,9 +26,9 @@ absl::Status LinkEdges::ForEachBlock(uint64_t count, uint32_t group_limit,
 }
 
 absl::StatusOr<std::string> LinkEdges::ReadBlock(uint64_t first_edge) const {
-  const storage::Key key = store_.Table(GraphTable::kLinkEdges) / first_edge;
+  const storage::Key key = tables_.edges() / first_edge;
   const MutexLock lock(mutex_);
-  if (!detached_) return store_.database().Get(key);
+  if (!detached_) return tables_.database().Get(key);
   if (!detached_->ok()) {
     return Aborted(
         "the edges were replaced while they were read ({}); try again",
@@ -47,12 +45,11 @@ absl::StatusOr<LinkEdges::Blocks> LinkEdges::ReadAll(uint64_t count) const {
   RETURN_IF_ERROR(
       memory.Add("keeping edges for an export", count * kPackedBytesPerEdge));
   Blocks blocks;
-  RETURN_IF_ERROR(
-      store_.database().Scan(store_.Table(GraphTable::kLinkEdges),
-                             [&](std::string_view key, std::string_view block) {
-                               blocks.emplace(key, block);
-                               return absl::OkStatus();
-                             }));
+  RETURN_IF_ERROR(tables_.database().Scan(
+      tables_.edges(), [&](std::string_view key, std::string_view block) {
+        blocks.emplace(key, block);
+        return absl::OkStatus();
+      }));
   return blocks;
 }
 

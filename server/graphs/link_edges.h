@@ -12,19 +12,19 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "engine/graph.h"
-#include "storage/graph_store.h"
+#include "storage/link_tables.h"
 #include "util/mutex.h"
 
 namespace himag {
 
-// The table of edges between groups of twins. It only grows, until all posts
-// are linked anew. Between blocks a reader holds nothing of the store, so it
-// can be as slow as it likes. Thread-safe.
+// The table of edges between the vertices of links. It only grows, until all
+// posts are linked anew. Between blocks a reader holds nothing of the store, so
+// it can be as slow as it likes. Thread-safe.
 class LinkEdges {
  public:
   using Visitor = absl::FunctionRef<absl::Status(std::span<const Edge> block)>;
 
-  explicit LinkEdges(storage::GraphStore store) : store_(std::move(store)) {}
+  explicit LinkEdges(storage::LinkTables tables) : tables_(std::move(tables)) {}
 
   // Visits the first `count` edges, as a LinkState counts them, whose ends are
   // below `group_limit`.
@@ -41,7 +41,7 @@ class LinkEdges {
   absl::StatusOr<Blocks> ReadAll(uint64_t count) const;
   absl::StatusOr<std::string> ReadBlock(uint64_t first_edge) const;
 
-  const storage::GraphStore store_;
+  const storage::LinkTables tables_;
   mutable Mutex mutex_;
   std::optional<absl::StatusOr<Blocks>> detached_ GUARDED_BY(mutex_);
 };

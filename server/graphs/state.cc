@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
+#include "engine/words/word_links.h"
 #include "util/status.h"
 
 namespace himag {
@@ -45,15 +46,84 @@ bool SameSettings(const storage::ClusteringSettings& a,
   return google::protobuf::util::MessageDifferencer::Equals(a, b);
 }
 
-const LinkKind& LinkKindOf(const storage::GraphRecord& graph) {
-  using storage::GraphRecord;
-  const bool both = graph.kind() == GraphRecord::TAGGED_EDGES;
-  return ChooseLinkKind(both || graph.kind() == GraphRecord::POSTS,
-                        both || graph.kind() == GraphRecord::EDGES);
+absl::Status SetLinksOf(storage::ClusteringSettings& settings,
+                        std::string_view asked, const Method& method) {
+  ASSIGN_OR_RETURN(
+      const LinkKind* kind,
+      FindLinkKind(asked.empty() ? method.default_links() : asked));
+  // The default stays unset, as in the settings that format 1 has stored.
+  settings.clear_links();
+  if (kind != LinkKinds().front())
+    settings.set_links(std::string(kind->name()));
+  return absl::OkStatus();
 }
 
-LinkInput PinnedGraph::ToLink(const SimilaritySettings& similarity) const {
-  return {data->nodes, data->edges, state->record.weighted(), similarity};
+std::string_view LinksOnPosts(const storage::ClusteringSettings& settings) {
+  if (settings.links().empty()) return LinkKinds().front()->name();
+  return settings.links();
+}
+
+bool HasGivenEdges(const storage::GraphRecord& graph) {
+  return graph.kind() == storage::GraphRecord::EDGES ||
+         graph.kind() == storage::GraphRecord::TAGGED_EDGES;
+}
+
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph) {
+  const bool has_posts = graph.kind() == storage::GraphRecord::POSTS ||
+                         graph.kind() == storage::GraphRecord::TAGGED_EDGES;
+  return ChooseLinkKind(has_posts, HasGivenEdges(graph));
+}
+
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph,
+                           const storage::ClusteringSettings& settings) {
+  const LinkKind& of_graph = LinkKindOf(graph);
+  if (graph.kind() != storage::GraphRecord::POSTS) return of_graph;
+  // CheckLinks() refuses a name that this program lacks.
+  return *FindLinkKind(LinksOnPosts(settings)).value_or(&of_graph);
+}
+
+absl::Status CheckLinks(const storage::GraphRecord& graph,
+                        const storage::ClusteringRecord& clustering) {
+  ASSIGN_OR_RETURN(const LinkKind* kind,
+                   FindLinkKind(LinksOnPosts(clustering.settings())));
+  const bool needs_posts =
+      !clustering.asked_links().empty() && kind->belongs_to_clustering();
+  if (!needs_posts || !HasGivenEdges(graph)) return absl::OkStatus();
+  return FailedPrecondition(
+      "clustering {} asks for links by {}, which need a graph of posts, but "
+      "graph {} has given edges; leave out --links [field `links`]",
+      Quoted(clustering.id()), kind->name(), Quoted(graph.id()));
+}
+
+std::string_view LinksOf(const storage::SnapshotRecord& snapshot) {
+  if (snapshot.has_links() || snapshot.has_own_links())
+    return LinksOnPosts(snapshot.settings());
+  return ChooseLinkKind(/*has_posts=*/false, /*has_given_edges=*/true).name();
+}
+
+bool IsLinkedByWords(const storage::SnapshotRecord& snapshot) {
+  return LinksOf(snapshot) == WordLinkKind().name();
+}
+
+bool HasTopicNames(const storage::SnapshotRecord& snapshot) {
+  const auto method = FindMethod(snapshot.settings().method());
+  const bool method_is_for_words =
+      method.ok() && (*method)->default_links() == WordLinkKind().name();
+  return method_is_for_words || IsLinkedByWords(snapshot);
+}
+
+LinkInput PinnedGraph::ToLink(const SimilaritySettings& similarity,
+                              Captions& captions) const {
+  return {.nodes = data->nodes,
+          .given_edges = data->edges,
+          .given_weights = state->record.weighted(),
+          .similarity = similarity,
+          .captions = &captions};
+}
+
+const storage::LinkState& ClusteringState::OwnLinks() const {
+  return snapshots.empty() ? storage::LinkState::default_instance()
+                           : snapshots.back().own_links();
 }
 
 bool ClusteringState::IsStale(const storage::GraphRecord& graph) const {

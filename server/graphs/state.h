@@ -37,7 +37,27 @@ void SetSelectionOf(storage::ClusteringSettings& settings,
 bool SameSettings(const storage::ClusteringSettings& a,
                   const storage::ClusteringSettings& b);
 
+// Sets the links that are `asked` for or, if that is empty, those of `method`.
+absl::Status SetLinksOf(storage::ClusteringSettings& settings,
+                        std::string_view asked, const Method& method);
+// The name of the links that `settings` take on posts.
+std::string_view LinksOnPosts(const storage::ClusteringSettings& settings);
+
+bool HasGivenEdges(const storage::GraphRecord& graph);
+// The links that the graph itself has.
 const LinkKind& LinkKindOf(const storage::GraphRecord& graph);
+// The links that a clustering with these `settings` runs on.
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph,
+                           const storage::ClusteringSettings& settings);
+// FAILED_PRECONDITION if the graph cannot have the links that are asked for.
+absl::Status CheckLinks(const storage::GraphRecord& graph,
+                        const storage::ClusteringRecord& clustering);
+
+// The name of the links that a snapshot was made from.
+std::string_view LinksOf(const storage::SnapshotRecord& snapshot);
+bool IsLinkedByWords(const storage::SnapshotRecord& snapshot);
+// Whether the clusters of a snapshot of posts are named by their words.
+bool HasTopicNames(const storage::SnapshotRecord& snapshot);
 
 struct ClusteringState {
   storage::ClusteringRecord record;
@@ -45,6 +65,9 @@ struct ClusteringState {
 
   // Whether a refresh would have work to do.
   bool IsStale(const storage::GraphRecord& graph) const;
+
+  // How far the links that belong to it have come. Empty if it has none.
+  const storage::LinkState& OwnLinks() const;
 
   // `number` 0 means the newest.
   absl::StatusOr<const storage::SnapshotRecord*> FindSnapshot(
@@ -89,8 +112,9 @@ struct PinnedGraph {
   std::shared_ptr<const GraphState> state;
   std::shared_ptr<const GraphData> data;
 
-  // `similarity` must outlive the result, as must this version.
-  LinkInput ToLink(const SimilaritySettings& similarity) const;
+  // The arguments must outlive the result, as must this version.
+  LinkInput ToLink(const SimilaritySettings& similarity,
+                   Captions& captions) const;
 };
 
 }  // namespace himag

@@ -11,12 +11,12 @@ LinkProgress ProgressOf(const storage::LinkState& state) {
           state.edges_dropped()};
 }
 
-StoredLinks::StoredLinks(const storage::GraphStore& store,
+StoredLinks::StoredLinks(const storage::LinkTables& tables,
                          const storage::LinkState& state,
                          storage::Transaction* writes)
-    : store_(store),
+    : tables_(tables),
       writes_(writes),
-      edges_(std::make_shared<LinkEdges>(store)) {
+      edges_(std::make_shared<LinkEdges>(tables)) {
   progress = ProgressOf(state);
 }
 
@@ -39,7 +39,7 @@ storage::LinkState StoredLinks::state() const {
 }
 
 absl::StatusOr<std::vector<std::string>> StoredLinks::ReadSteps() const {
-  return pinned_steps_ ? *pinned_steps_ : store_.ReadLinkSteps(state());
+  return pinned_steps_ ? *pinned_steps_ : tables_.ReadSteps(state());
 }
 
 absl::Status StoredLinks::ReadEdges(uint64_t count, uint32_t vertex_limit,
@@ -51,7 +51,7 @@ void StoredLinks::AppendStep(std::string_view record,
                              std::span<const Edge> new_edges, int threads) {
   ASSERT(writes_ != nullptr);
   storage::LinkState next = state();
-  store_.AppendLinkStep(record, new_edges, threads, next, *writes_);
+  tables_.AppendStep(record, new_edges, threads, next, *writes_);
   progress = ProgressOf(next);
 }
 

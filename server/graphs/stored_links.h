@@ -1,4 +1,4 @@
-// The engine's LinkStore, on a graph's tables.
+// The engine's LinkStore, on the tables of a graph or of a clustering.
 
 #ifndef HIMAG_SERVER_GRAPHS_STORED_LINKS_H_
 #define HIMAG_SERVER_GRAPHS_STORED_LINKS_H_
@@ -10,7 +10,7 @@
 
 #include "engine/link_store.h"
 #include "server/graphs/link_edges.h"
-#include "storage/graph_store.h"
+#include "storage/link_tables.h"
 
 namespace himag {
 
@@ -19,9 +19,10 @@ LinkProgress ProgressOf(const storage::LinkState& state);
 // Not thread-safe.
 class StoredLinks final : public LinkStore {
  public:
-  // `state` is what `store` holds. Steps are added to `writes`, which a reader
+  // `state` is what `tables` hold. Steps are added to `writes`, which a reader
   // leaves null.
-  StoredLinks(const storage::GraphStore& store, const storage::LinkState& state,
+  StoredLinks(const storage::LinkTables& tables,
+              const storage::LinkState& state,
               storage::Transaction* writes = nullptr);
 
   // For a reader that refreshes may overtake. Call it while the graph's writers
@@ -38,7 +39,7 @@ class StoredLinks final : public LinkStore {
                   int threads) override;
 
  private:
-  const storage::GraphStore store_;
+  const storage::LinkTables tables_;
   storage::Transaction* const writes_;
   std::shared_ptr<const LinkEdges> edges_;
   std::optional<std::vector<std::string>> pinned_steps_;

@@ -5,6 +5,7 @@
 #include "server/base/names.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
+#include "server/graphs/stored_captions.h"
 #include "server/graphs/stored_links.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
@@ -49,17 +50,36 @@ absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
     if (text.empty() && nodes.revision(revision).fingerprint != 0)
       return DataLoss("the store is damaged: the text of a post is missing");
   }
-  SimilaritySettings similarity;
-  if (state.links.epoch() > 0) {
-    ASSIGN_OR_RETURN(similarity,
-                     store.GetSimilarity(state.links.similarity_version()));
-  }
-  ASSIGN_OR_RETURN(
-      const uint32_t vertices,
-      LinkKindOf(state.record)
-          .Verify({nodes, edges, state.record.weighted(), similarity},
-                  StoredLinks(store, state.links), context));
+  StoredCaptions captions(store, nodes);
+  const auto verify_links =
+      [&](const LinkKind& kind, const storage::LinkTables& tables,
+          const storage::LinkState& links) -> absl::StatusOr<uint32_t> {
+    SimilaritySettings similarity;
+    if (links.epoch() > 0) {
+      ASSIGN_OR_RETURN(similarity,
+                       store.GetSimilarity(links.similarity_version()));
+    }
+    const LinkInput input = {.nodes = nodes,
+                             .given_edges = edges,
+                             .given_weights = state.record.weighted(),
+                             .similarity = similarity,
+                             .captions = &captions};
+    return kind.Verify(input, StoredLinks(tables, links), context);
+  };
+  ASSIGN_OR_RETURN(const uint32_t shared_vertices,
+                   verify_links(LinkKindOf(state.record),
+                                storage::LinkTables(store), state.links));
   for (const auto& [id, clustering] : state.clusterings) {
+    uint32_t vertices = shared_vertices;
+    if (clustering.OwnLinks().epoch() > 0) {
+      const absl::StatusOr<uint32_t> own_vertices = verify_links(
+          LinkKindOf(state.record, clustering.snapshots.back().settings()),
+          storage::LinkTables(store, clustering.record.number()),
+          clustering.OwnLinks());
+      RETURN_IF_ERROR(Annotate(own_vertices.status(),
+                               "the links of clustering " + Quoted(id)));
+      vertices = *own_vertices;
+    }
     RETURN_IF_ERROR(VerifyResults(store, state, clustering, vertices, context));
   }
   const storage::LabelStore labels(store);

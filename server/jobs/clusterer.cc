@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "server/graphs/stored_captions.h"
 #include "server/graphs/stored_links.h"
 #include "server/jobs/estimate.h"
 #include "storage/result_store.h"
@@ -38,28 +39,107 @@ bool HaveOldNodesChanged(const NodeLog& nodes, const storage::LogSizes& seen) {
   return false;
 }
 
-absl::StatusOr<std::unique_ptr<Links>> UpdateLinks(const RefreshInput& input,
-                                                   const Method& method,
-                                                   LinkStore& store,
-                                                   const Context& context) {
+uint32_t CountUntagged(const NodeLog& nodes) {
+  uint32_t untagged = 0;
+  nodes.ForEach([&](uint32_t node) {
+    if (nodes.TagsOf(node).empty()) ++untagged;
+  });
+  return untagged;
+}
+
+// Whether `snapshot` was made from the links that the clustering now takes.
+bool HasSameLinks(const RefreshInput& input, const SnapshotRecord& snapshot) {
   const storage::GraphRecord& graph = input.pinned.state->record;
-  const LinkKind& kind = LinkKindOf(graph);
-  if (input.backfill != nullptr &&
-      !(kind.finds_edges() && method.essential_edges_suffice())) {
-    return FailedPrecondition(
-        "a backfill needs a graph of posts and the method himag");
-  }
+  return &LinkKindOf(graph, snapshot.settings()) ==
+         &LinkKindOf(graph, input.clustering.record.settings());
+}
+
+// Of the graph's similarity, only the ignored tags bear on links that belong to
+// a clustering. While those stay, the links keep the version that they have.
+absl::StatusOr<uint64_t> SimilarityVersionForOwnLinks(
+    const RefreshInput& input, const LinkProgress& progress) {
+  const GraphState& graph = *input.pinned.state;
+  const uint64_t newest = graph.record.similarity_version();
+  if (progress.epoch == 0 || progress.similarity_version == newest)
+    return newest;
+  ASSIGN_OR_RETURN(const SimilaritySettings old,
+                   input.store.GetSimilarity(progress.similarity_version));
+  const bool holds = old.ignored_tags == graph.similarity->ignored_tags;
+  return holds ? progress.similarity_version : newest;
+}
+
+// Opens what links of this `kind` have kept.
+// Links that the clustering has given up are dropped.
+StoredLinks OpenLinks(const RefreshInput& input, const LinkKind& kind,
+                      storage::Transaction& writes) {
+  const storage::LinkTables own_tables(input.store,
+                                       input.clustering.record.number());
   const SnapshotRecord& previous = PreviousSnapshot(input);
-  LinkInput links = input.pinned.ToLink(*input.pinned.state->similarity);
-  links.similarity_version = graph.similarity_version();
+  storage::LinkState own_state = previous.own_links();
+  if (previous.has_own_links() && !HasSameLinks(input, previous)) {
+    own_tables.DeleteStepsAndEdges(writes);
+    own_state.Clear();
+  }
+  if (kind.belongs_to_clustering()) return {own_tables, own_state, &writes};
+  return {storage::LinkTables(input.store), input.pinned.state->links, &writes};
+}
+
+// Where the cache of links of this `kind` is kept between refreshes. That of
+// links which the clustering has given up is dropped.
+std::unique_ptr<LinkCache>& CacheOfLinks(const RefreshInput& input,
+                                         const LinkKind& kind,
+                                         RefreshCache& cache) {
+  const uint64_t clustering = input.clustering.record.number();
+  if (!HasSameLinks(input, PreviousSnapshot(input)))
+    cache.own_links.erase(clustering);
+  return kind.belongs_to_clustering() ? cache.own_links[clustering]
+                                      : cache.links;
+}
+
+absl::StatusOr<LinkInput> MakeLinkInput(const RefreshInput& input,
+                                        const LinkKind& kind,
+                                        const Method& method,
+                                        const LinkProgress& progress,
+                                        Captions& captions) {
+  const GraphState& state = *input.pinned.state;
+  const storage::GraphRecord& graph = state.record;
+  const SnapshotRecord& previous = PreviousSnapshot(input);
+  LinkInput links = input.pinned.ToLink(*state.similarity, captions);
   links.graph_version = graph.version();
+  links.essential_edges_suffice = method.essential_edges_suffice();
+  if (kind.belongs_to_clustering()) {
+    ASSIGN_OR_RETURN(links.similarity_version,
+                     SimilarityVersionForOwnLinks(input, progress));
+    links.previous.progress = progress;
+    links.rebuild = input.rebuild || state.IsUndone(previous.graph_version());
+    return links;
+  }
+  links.similarity_version = graph.similarity_version();
   links.previous = {ProgressOf(previous.links()), previous.logs().added_edges(),
                     previous.logs().retired_edges()};
   links.drop_edges = graph.essential_edges_only() || input.backfill != nullptr;
-  links.essential_edges_suffice = method.essential_edges_suffice();
   links.remote_join = input.backfill;
+  return links;
+}
+
+absl::Status CheckBackfill(const LinkKind& kind, const Method& method) {
+  if (!kind.finds_edges() || !method.essential_edges_suffice()) {
+    return FailedPrecondition(
+        "a backfill needs a graph of posts and the method himag");
+  }
+  if (!kind.belongs_to_clustering()) return absl::OkStatus();
+  return FailedPrecondition(
+      "a backfill finds links by tags, but the clustering has links by {}; "
+      "refresh it instead",
+      kind.name());
+}
+
+absl::StatusOr<std::unique_ptr<Links>> UpdateLinks(
+    const storage::GraphRecord& graph, const LinkKind& kind,
+    const Method& method, const LinkInput& links, LinkStore& store,
+    const Context& context) {
   auto updated = kind.Update(links, store, context);
-  if (updated.ok()) return updated;
+  if (updated.ok() || kind.belongs_to_clustering()) return updated;
   if (!links.drop_edges || links.essential_edges_suffice) {
     return SuggestEssentialEdges(updated.status(), graph, method);
   }
@@ -70,9 +150,10 @@ absl::StatusOr<std::unique_ptr<Links>> UpdateLinks(const RefreshInput& input,
 }
 
 // What the method kept, as far as it still holds. Takes its edges out of
-// `cache`.
+// `cache`. `similarity_version` is that of the links.
 absl::StatusOr<MethodState> LoadMethodState(const RefreshInput& input,
                                             const Links& links,
+                                            uint64_t similarity_version,
                                             RefreshCache& cache) {
   const storage::ClusteringRecord& clustering = input.clustering.record;
   const storage::ResultStore results(input.store, clustering.number());
@@ -83,6 +164,7 @@ absl::StatusOr<MethodState> LoadMethodState(const RefreshInput& input,
 
   const SnapshotRecord& previous = PreviousSnapshot(input);
   if (previous.has_essential_edges() && links.HaveOnlyGrown() &&
+      HasSameLinks(input, previous) &&
       previous.settings().method() == settings.method()) {
     state.edge_parameters = ParametersOf(previous.settings());
     if (cached) {
@@ -96,8 +178,11 @@ absl::StatusOr<MethodState> LoadMethodState(const RefreshInput& input,
   // After a rollback, this is an earlier snapshot than the previous one.
   const GraphState& graph = *input.pinned.state;
   const SnapshotRecord& source = *graph.SnapshotToContinue(input.clustering);
-  if (source.has_model() &&
-      source.similarity_version() == graph.record.similarity_version() &&
+  const uint64_t source_similarity =
+      source.has_own_links() ? source.own_links().similarity_version()
+                             : source.similarity_version();
+  if (source.has_model() && HasSameLinks(input, source) &&
+      source_similarity == similarity_version &&
       source.settings().method() == settings.method() &&
       ParametersOf(source.settings()) == ParametersOf(settings)) {
     ASSIGN_OR_RETURN(state.model,
@@ -139,14 +224,23 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
   const storage::ClusteringSettings& settings =
       input.clustering.record.settings();
   ASSIGN_OR_RETURN(const Method* method, FindMethod(settings.method()));
-
-  StoredLinks link_store(input.store, input.pinned.state->links,
-                         &output.writes);
-  link_store.cache = std::move(cache.links);
-  ASSIGN_OR_RETURN(const std::unique_ptr<Links> links,
-                   UpdateLinks(input, *method, link_store, context));
+  const storage::GraphRecord& graph = input.pinned.state->record;
+  RETURN_IF_ERROR(CheckLinks(graph, input.clustering.record));
+  const LinkKind& kind = LinkKindOf(graph, settings);
+  if (input.backfill != nullptr) RETURN_IF_ERROR(CheckBackfill(kind, *method));
 
   const GraphData& data = *input.pinned.data;
+  StoredCaptions captions(input.store, data.nodes);
+  StoredLinks link_store = OpenLinks(input, kind, output.writes);
+  std::unique_ptr<LinkCache>& link_cache = CacheOfLinks(input, kind, cache);
+  link_store.cache = std::move(link_cache);
+  ASSIGN_OR_RETURN(
+      const LinkInput link_input,
+      MakeLinkInput(input, kind, *method, link_store.progress, captions));
+  ASSIGN_OR_RETURN(
+      const std::unique_ptr<Links> links,
+      UpdateLinks(graph, kind, *method, link_input, link_store, context));
+
   const storage::LogSizes& seen = PreviousSnapshot(input).logs();
   const MethodChange change = {
       .links = *links,
@@ -154,8 +248,11 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
       .ranks = input.ranks,
       .before = input.before,
       .old_nodes_changed = HaveOldNodesChanged(data.nodes, seen),
-      .max_size = SelectionOf(settings).max_size};
-  ASSIGN_OR_RETURN(MethodState state, LoadMethodState(input, *links, cache));
+      .max_size = SelectionOf(settings).max_size,
+      .nodes = &data.nodes};
+  ASSIGN_OR_RETURN(
+      MethodState state,
+      LoadMethodState(input, *links, link_input.similarity_version, cache));
   ASSIGN_OR_RETURN(
       MethodUpdate update,
       method->Update(change, ParametersOf(settings), state, context));
@@ -165,15 +262,17 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
   RETURN_IF_ERROR(context.Progress("tracing clusters", 0));
   // The rows get nodes in place of ranks.
   for (uint32_t& rank : update.hierarchy.nodes) rank = input.sorted[rank];
-  const GraphState& graph = *input.pinned.state;
-  LinkKindOf(graph.record)
-      .SetCohesion(input.pinned.ToLink(*graph.similarity),
-                   link_store.cache.get(), context.threads, update.hierarchy);
+  kind.SetCohesion(link_input, link_store.cache.get(), context.threads,
+                   update.hierarchy);
 
-  cache.links = std::move(link_store.cache);
-  // Only links that find edges have an epoch.
-  if (link_store.progress.epoch > 0)
+  link_cache = std::move(link_store.cache);
+  if (kind.belongs_to_clustering()) {
+    *output.snapshot.mutable_own_links() = link_store.state();
+  } else if (link_store.progress.epoch > 0) {
+    // Only links that find edges have an epoch.
     *output.snapshot.mutable_links() = link_store.state();
+    output.snapshot.set_untagged_node_count(CountUntagged(data.nodes));
+  }
   output.snapshot.set_edge_count(links->pair_count());
   const std::vector<bool> touched = TouchedNodes(data, seen);
   output.work.set_touched_nodes(

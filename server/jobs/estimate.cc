@@ -7,6 +7,7 @@
 #include "engine/tags/tag_weights.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
+#include "server/graphs/stored_captions.h"
 #include "util/status.h"
 
 namespace himag {
@@ -18,37 +19,45 @@ bool CanReduce(const GraphRecord& graph, const Method& method) {
   return LinkKindOf(graph).finds_edges() && method.essential_edges_suffice();
 }
 
-absl::StatusOr<LinkEstimate> EstimateEdges(const PinnedGraph& pinned,
+absl::StatusOr<LinkEstimate> EstimateEdges(const storage::GraphStore& store,
+                                           const PinnedGraph& pinned,
+                                           const LinkKind& kind,
                                            const Context& context) {
-  const LinkKind& kind = LinkKindOf(pinned.state->record);
   SimilaritySettings similarity = *pinned.state->similarity;
   Reservation memory;
   if (kind.finds_edges()) {
-    RETURN_IF_ERROR(
-        memory.Add("the estimate", LinkerBytes(BytesOf(*pinned.data))));
-    if (similarity.tag_weights_pending)
+    RETURN_IF_ERROR(memory.Add(
+        "the estimate",
+        LinkingBytes(kind, BytesOf(*pinned.data), pinned.data->nodes.size())));
+    if (similarity.tag_weights_pending && !kind.belongs_to_clustering())
       ComputeTagWeights(pinned.data->nodes, similarity);
   }
-  return kind.Estimate(pinned.ToLink(similarity), context);
+  StoredCaptions captions(store, pinned.data->nodes);
+  return kind.Estimate(pinned.ToLink(similarity, captions), context);
 }
 
 }  // namespace
 
 absl::StatusOr<RebuildEstimate> EstimateRebuild(
-    const PinnedGraph& pinned, const storage::ClusteringSettings& settings,
-    const Context& context) {
+    const storage::GraphStore& store, const PinnedGraph& pinned,
+    const storage::ClusteringRecord& clustering, const Context& context) {
   const GraphRecord& graph = pinned.state->record;
+  const storage::ClusteringSettings& settings = clustering.settings();
+  RETURN_IF_ERROR(CheckLinks(graph, clustering));
+  const LinkKind& kind = LinkKindOf(graph, settings);
   ASSIGN_OR_RETURN(const Method* method, FindMethod(settings.method()));
-  ASSIGN_OR_RETURN(const LinkEstimate links, EstimateEdges(pinned, context));
+  ASSIGN_OR_RETURN(const LinkEstimate links,
+                   EstimateEdges(store, pinned, kind, context));
 
   uint64_t held = links.edges;
-  if (CanReduce(graph, *method) && graph.essential_edges_only()) {
+  const bool shared = !kind.belongs_to_clustering();
+  if (shared && CanReduce(graph, *method) && graph.essential_edges_only()) {
     held = EstimateHeldEdges(graph.node_count(), links.edges,
                              settings.parameters().at("min_flow"),
                              pinned.state->similarity->threshold, context);
   }
   uint64_t bytes = held * kPeakBytesPerEdge;
-  if (!method->essential_edges_suffice()) {
+  if (!shared || !method->essential_edges_suffice()) {
     bytes = std::max(
         bytes, EstimateMemoryForPairs(*method, graph.node_count(), links.pairs,
                                       ParametersOf(settings)));
@@ -56,6 +65,7 @@ absl::StatusOr<RebuildEstimate> EstimateRebuild(
   const absl::Status refusal =
       WithAdvice(context.OnlyLimits().CheckEdges(held, bytes),
                  links.common_tags, *pinned.state->similarity);
+  if (!shared) return RebuildEstimate{links, bytes, refusal};
   return RebuildEstimate{links, bytes,
                          SuggestEssentialEdges(refusal, graph, *method)};
 }

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/graphs/state.h"
+#include "storage/graph_store.h"
 
 namespace himag {
 
@@ -17,8 +18,8 @@ struct RebuildEstimate {
 };
 
 absl::StatusOr<RebuildEstimate> EstimateRebuild(
-    const PinnedGraph& pinned, const storage::ClusteringSettings& settings,
-    const Context& context);
+    const storage::GraphStore& store, const PinnedGraph& pinned,
+    const storage::ClusteringRecord& clustering, const Context& context);
 
 // Adds to a refusal for too many edges that HIMAG could do with fewer, if the
 // graph and the method allow it.

@@ -72,11 +72,15 @@ std::optional<std::pair<uint64_t, uint64_t>> KeyOf(
 }
 
 // What a refresh claims at its start. The algorithms claim for the edges.
-uint64_t BytesBesidesEdges(const HostedGraph& graph) {
+uint64_t BytesBesidesEdges(const HostedGraph& graph,
+                           std::string_view clustering_id) {
   const std::shared_ptr<const GraphState> state = graph.state();
-  const bool finds_edges = LinkKindOf(state->record).finds_edges();
-  return NodeWorkBytes(state->record.node_count()) +
-         (finds_edges ? LinkerBytes(graph.data_bytes()) : 0);
+  const auto clustering = state->FindClustering(clustering_id);
+  if (!clustering.ok()) return 0;  // The refresh reports that it is gone.
+  const LinkKind& kind =
+      LinkKindOf(state->record, (*clustering)->record.settings());
+  const uint64_t nodes = state->record.node_count();
+  return NodeWorkBytes(nodes) + LinkingBytes(kind, graph.data_bytes(), nodes);
 }
 
 }  // namespace
@@ -376,7 +380,8 @@ absl::Status JobQueue::Compute(Job& job, bool alone, JobRecord& record) {
   const auto refresh = [&] {
     if (alone) RETURN_IF_ERROR(task.ExcludeOtherWork());
     Reservation memory;
-    RETURN_IF_ERROR(memory.Add("the refresh", BytesBesidesEdges(*job.graph)));
+    RETURN_IF_ERROR(memory.Add(
+        "the refresh", BytesBesidesEdges(*job.graph, record.clustering_id())));
     return Refresh(*job.graph, record.clustering_id(), record.rebuild(),
                    job.backfill.get(), context, finish);
   };

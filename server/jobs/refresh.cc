@@ -201,6 +201,7 @@ bool RebuildMayNeedLess(const GraphState& state,
   const auto clustering = state.FindClustering(clustering_id);
   return state.record.essential_edges_only() && clustering.ok() &&
          !(*clustering)->snapshots.empty() &&
+         !(*clustering)->snapshots.back().has_own_links() &&
          (*clustering)->snapshots.back().has_essential_edges();
 }
 

@@ -1,17 +1,24 @@
 #include "server/queries/linked_pairs.h"
 
 #include "server/graphs/footprint.h"
+#include "server/graphs/stored_captions.h"
 #include "util/status.h"
 
 namespace himag {
 
-absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph) {
+absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph,
+                                              std::string_view clustering_id) {
   constexpr std::string_view kPurpose = "the export of edges";
   // The members of the groups of twins, and the nodes as of the refresh.
   constexpr uint64_t kBytesPerNode = 16;
   const std::shared_ptr<const GraphState> state = graph.state();
   LinkedPairs pairs;
-  if (LinkKindOf(state->record).finds_edges()) {
+  pairs.store_ = &graph.store();
+  const auto clustering = state->FindClustering(clustering_id);
+  if (clustering.ok() && (*clustering)->OwnLinks().epoch() > 0) {
+    RETURN_IF_ERROR(
+        pairs.memory_.Add(kPurpose, WordBytes(state->record.node_count())));
+  } else if (LinkKindOf(state->record).finds_edges()) {
     const uint64_t data_bytes = graph.data_bytes();
     RETURN_IF_ERROR(pairs.memory_.Add(
         kPurpose,
@@ -20,25 +27,25 @@ absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph) {
     RETURN_IF_ERROR(
         pairs.memory_to_start_.GrowTaskTo(kPurpose, GroupBytes(data_bytes)));
   }
-  ASSIGN_OR_RETURN(pairs.links_, graph.PinLinks());
+  ASSIGN_OR_RETURN(pairs.links_, graph.PinLinks(clustering_id));
   return pairs;
 }
 
 uint64_t LinkedPairs::graph_version() const {
-  return LinkKindOf(record()).finds_edges()
-             ? links_.store->progress.graph_version
-             : record().version();
+  return links_.kind->finds_edges() ? links_.store->progress.graph_version
+                                    : record().version();
 }
 
 bool LinkedPairs::weighted() const {
-  return LinkKindOf(record()).finds_edges() || record().weighted();
+  return links_.kind->finds_edges() || record().weighted();
 }
 
 absl::Status LinkedPairs::ForEach(const Context& context,
                                   LinkKind::PairVisitor visit) {
   bool started = false;
-  return LinkKindOf(record()).ForEachPair(
-      links_.graph.ToLink(links_.similarity), *links_.store, context,
+  StoredCaptions captions(*store_, links_.graph.data->nodes);
+  return links_.kind->ForEachPair(
+      links_.graph.ToLink(links_.similarity, captions), *links_.store, context,
       [&](const Edge& pair) {
         if (!std::exchange(started, true)) memory_to_start_ = Reservation();
         return visit(pair);

@@ -4,6 +4,7 @@
 #define HIMAG_SERVER_QUERIES_LINKED_PAIRS_H_
 
 #include <cstdint>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 #include "server/base/reservation.h"
@@ -16,7 +17,10 @@ namespace himag {
 // changes to the graph do not show. Not thread-safe.
 class LinkedPairs {
  public:
-  static absl::StatusOr<LinkedPairs> Open(HostedGraph& graph);
+  // The links that a clustering last ran on or, if the id is empty, those of
+  // the graph. `graph` must outlive the result.
+  static absl::StatusOr<LinkedPairs> Open(HostedGraph& graph,
+                                          std::string_view clustering_id);
 
   uint64_t graph_version() const;
   bool weighted() const;
@@ -33,6 +37,7 @@ class LinkedPairs {
   Reservation memory_;
   Reservation memory_to_start_;  // Needed until the first pair.
   PinnedLinks links_;
+  const storage::GraphStore* store_ = nullptr;
 };
 
 }  // namespace himag

@@ -5,6 +5,8 @@
 
 #include "absl/strings/str_split.h"
 #include "engine/data/hashtags.h"
+#include "server/queries/snapshot_posts.h"
+#include "util/status.h"
 
 namespace himag {
 
@@ -17,12 +19,14 @@ std::vector<std::string> TagsToMatch(std::vector<std::string> items,
   return TagsOf(items, "");
 }
 
-Match MatchTags(const SnapshotView& view, const LinkKind& links,
-                std::span<const std::string> tags, size_t limit) {
+absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
+                                const SnapshotView& view, const LinkKind& links,
+                                const NewPost& post, size_t limit) {
   constexpr size_t kVoters = 10;
-  const std::vector<Neighbor> nearest =
-      links.Nearest(view.nodes(), view.similarity(), view.indexes(), tags,
-                    std::max(limit, kVoters));
+  SnapshotPosts posts(store, view);
+  ASSIGN_OR_RETURN(const std::vector<Neighbor> nearest,
+                   links.Nearest(posts.ToLink(), view.indexes(), post,
+                                 std::max(limit, kVoters)));
   Match match;
   match.neighbors.assign(nearest.data(),
                          nearest.data() + std::min(nearest.size(), limit));

@@ -6,8 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "engine/links.h"
 #include "server/graphs/snapshot_view.h"
+#include "storage/graph_store.h"
 
 namespace himag {
 
@@ -21,10 +23,11 @@ struct Match {
   double score = 0;                 // That cluster's share of the votes.
 };
 
-// Finds up to `limit` neighbours of a post with these `tags`. Whatever the
+// Finds up to `limit` neighbours of `post`. Whatever the
 // limit, the ten nearest that it would be linked to vote with their similarity.
-Match MatchTags(const SnapshotView& view, const LinkKind& links,
-                std::span<const std::string> tags, size_t limit);
+absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
+                                const SnapshotView& view, const LinkKind& links,
+                                const NewPost& post, size_t limit);
 
 }  // namespace himag
 

@@ -3,6 +3,7 @@
 #include "engine/ranks.h"
 #include "engine/tags/tag_weights.h"
 #include "server/graphs/footprint.h"
+#include "server/graphs/stored_captions.h"
 #include "util/status.h"
 
 namespace himag {
@@ -25,17 +26,20 @@ absl::StatusOr<Reservation> ReserveForNodes(uint64_t nodes) {
 
 }  // namespace
 
-absl::StatusOr<ScoringGraph> ScoringGraph::OfNewest(HostedGraph& graph) {
+absl::StatusOr<ScoringGraph> ScoringGraph::OfNewest(
+    HostedGraph& graph, const storage::ClusteringSettings& settings) {
   ASSIGN_OR_RETURN(Reservation memory,
                    ReserveForNodes(graph.state()->record.node_count()));
   ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
-  SimilaritySettings settings = *pinned.state->similarity;
+  const LinkKind& kind = LinkKindOf(pinned.state->record, settings);
+  SimilaritySettings similarity = *pinned.state->similarity;
   // The weights that a refresh would fix now.
-  if (settings.tag_weights_pending) {
-    ComputeTagWeights(pinned.data->nodes, settings);
+  if (similarity.tag_weights_pending) {
+    ComputeTagWeights(pinned.data->nodes, similarity);
   }
-  return ScoringGraph(pinned, pinned.data->nodes, pinned.state->record.logs(),
-                      std::move(settings), std::move(memory));
+  return ScoringGraph(graph.store(), kind, pinned, pinned.data->nodes,
+                      pinned.state->record.logs(), std::move(similarity),
+                      std::move(memory));
 }
 
 absl::StatusOr<ScoringGraph> ScoringGraph::OfSnapshot(
@@ -45,14 +49,20 @@ absl::StatusOr<ScoringGraph> ScoringGraph::OfSnapshot(
   ASSIGN_OR_RETURN(
       SimilaritySettings settings,
       graph.store().GetSimilarity(view.record().similarity_version()));
-  return ScoringGraph(std::move(pinned), view.nodes(), view.record().logs(),
-                      std::move(settings), std::move(memory));
+  const LinkKind& kind =
+      LinkKindOf(pinned.state->record, view.record().settings());
+  return ScoringGraph(graph.store(), kind, std::move(pinned), view.nodes(),
+                      view.record().logs(), std::move(settings),
+                      std::move(memory));
 }
 
-ScoringGraph::ScoringGraph(PinnedGraph pinned, NodeLog nodes,
-                           storage::LogSizes logs, SimilaritySettings settings,
-                           Reservation memory)
-    : memory_(std::move(memory)),
+ScoringGraph::ScoringGraph(const storage::GraphStore& store,
+                           const LinkKind& kind, PinnedGraph pinned,
+                           NodeLog nodes, storage::LogSizes logs,
+                           SimilaritySettings settings, Reservation memory)
+    : store_(&store),
+      kind_(&kind),
+      memory_(std::move(memory)),
       pinned_(std::move(pinned)),
       nodes_(std::move(nodes)),
       logs_(std::move(logs)),
@@ -65,7 +75,8 @@ bool ScoringGraph::weighted() const {
   return graph.kind() != storage::GraphRecord::EDGES || graph.weighted();
 }
 
-absl::StatusOr<LinkInput> ScoringGraph::ToLink(const Context& context) {
+absl::StatusOr<LinkInput> ScoringGraph::ToLink(Captions& captions,
+                                               const Context& context) {
   if (!given_edges_) {
     RETURN_IF_ERROR(
         CheckRoom(logs_.added_edges() - logs_.retired_edges(), context));
@@ -78,23 +89,26 @@ absl::StatusOr<LinkInput> ScoringGraph::ToLink(const Context& context) {
       if (nodes_.Has(edge.a) && nodes_.Has(edge.b)) edges.added.Append(edge);
     });
   }
-  return LinkInput{nodes_, *given_edges_, pinned_.state->record.weighted(),
-                   similarity_};
+  return LinkInput{.nodes = nodes_,
+                   .given_edges = *given_edges_,
+                   .given_weights = pinned_.state->record.weighted(),
+                   .similarity = similarity_,
+                   .captions = &captions};
 }
 
 absl::StatusOr<std::span<const Edge>> ScoringGraph::Edges(
     const Context& context) {
   if (edges_) return std::span<const Edge>(*edges_);
-  const LinkKind& kind = LinkKindOf(pinned_.state->record);
   Reservation memory;
-  if (kind.finds_edges()) {
-    RETURN_IF_ERROR(
-        memory.Add("linking posts", LinkerBytes(BytesOf(*pinned_.data))));
+  if (kind_->finds_edges()) {
+    RETURN_IF_ERROR(memory.Add(
+        "linking posts", LinkingBytes(*kind_, BytesOf(*pinned_.data), size())));
   }
-  ASSIGN_OR_RETURN(const LinkInput input, ToLink(context));
+  StoredCaptions captions(*store_, nodes_);
+  ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, context));
   LinkStore nothing_stored;
   ASSIGN_OR_RETURN(const auto links,
-                   kind.Update(input, nothing_stored, context));
+                   kind_->Update(input, nothing_stored, context));
   RETURN_IF_ERROR(CheckRoom(links->pair_count(), context));
   EdgeList buffer;
   ASSIGN_OR_RETURN(const auto pairs, links->TakePairs(buffer));
@@ -103,10 +117,10 @@ absl::StatusOr<std::span<const Edge>> ScoringGraph::Edges(
 
 absl::Status ScoringGraph::SetCohesion(const Context& context,
                                        Hierarchy& hierarchy) {
-  ASSIGN_OR_RETURN(const LinkInput input, ToLink(context));
+  StoredCaptions captions(*store_, nodes_);
+  ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, context));
   for (uint32_t& vertex : hierarchy.nodes) vertex = sorted_[vertex];
-  LinkKindOf(pinned_.state->record)
-      .SetCohesion(input, nullptr, context.threads, hierarchy);
+  kind_->SetCohesion(input, nullptr, context.threads, hierarchy);
   for (uint32_t& node : hierarchy.nodes) node = ranks_[node];
   return absl::OkStatus();
 }

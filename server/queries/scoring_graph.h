@@ -20,7 +20,10 @@ namespace himag {
 // thread-safe.
 class ScoringGraph {
  public:
-  static absl::StatusOr<ScoringGraph> OfNewest(HostedGraph& graph);
+  // With the links that a clustering with these `settings` runs on. `graph`
+  // must outlive the result.
+  static absl::StatusOr<ScoringGraph> OfNewest(
+      HostedGraph& graph, const storage::ClusteringSettings& settings = {});
   static absl::StatusOr<ScoringGraph> OfSnapshot(HostedGraph& graph,
                                                  const SnapshotView& view);
 
@@ -38,11 +41,14 @@ class ScoringGraph {
   absl::Status SetCohesion(const Context& context, Hierarchy& hierarchy);
 
  private:
-  ScoringGraph(PinnedGraph pinned, NodeLog nodes, storage::LogSizes logs,
+  ScoringGraph(const storage::GraphStore& store, const LinkKind& kind,
+               PinnedGraph pinned, NodeLog nodes, storage::LogSizes logs,
                SimilaritySettings settings, Reservation memory);
 
-  absl::StatusOr<LinkInput> ToLink(const Context& context);
+  absl::StatusOr<LinkInput> ToLink(Captions& captions, const Context& context);
 
+  const storage::GraphStore* store_;
+  const LinkKind* kind_;
   Reservation memory_;  // For the nodes. The context claims for the edges.
   PinnedGraph pinned_;  // The newest version, of which this is a prefix.
   NodeLog nodes_;

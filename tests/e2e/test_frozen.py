@@ -12,8 +12,9 @@ from harness import ROOT, Command
 
 RELEASES = sorted(path.name for path in FROZEN.iterdir())
 PROSE = {"warnings", "range", "description"}  # As text, these may be reworded.
-# The GraphTables that no release has written yet. Empty this at a release.
+# The tables that no release has written yet. Empty these sets at a release.
 UNRELEASED_TABLES = {"v"}
+UNRELEASED_RESULT_TABLES = {"k", "l"}
 
 
 @pytest.fixture(params=RELEASES)
@@ -61,7 +62,8 @@ def test_the_newest_store_has_every_kind_of_record():
     tables = (ROOT / "storage/keys.h").read_text().split("enum class")[1:]
     of_graphs, of_results = (set(re.findall(r"= '(.)',", text)) for text in tables)
     assert {chr(key[0]) for key in keys} == of_graphs - UNRELEASED_TABLES
-    assert {chr(key[9]) for key in keys if key.startswith(b"r")} == of_results
+    results = {chr(key[9]) for key in keys if key.startswith(b"r")}
+    assert results == of_results - UNRELEASED_RESULT_TABLES
 
 
 def test_it_answers_as_it_did(old, release):

@@ -16,7 +16,7 @@ def settings(server, graph="g", clustering="default"):
 
 def test_a_new_graph_has_the_settings_that_are_listed(server):
     presets = {preset.name: preset for preset in server.api.ListMethods().presets}
-    assert set(presets) == {"default", "precise"}
+    assert set(presets) == {"default", "precise", "marketing"}
     precise = presets["precise"]
     server.api.CreateGraph(graph_id="g", preset="precise")
     server.restart()

@@ -76,10 +76,15 @@ class Show final : public TargetCommand {
                           (listed.total_size() > kFew ? " ..." : ""));
       return Describe(client, cluster);
     }
-    std::vector<std::string> columns = ClusterColumns();
+    const std::string& name = cluster.name();
+    ASSIGN_OR_RETURN(
+        const v1::Snapshot snapshot,
+        FetchSnapshot(client, name.substr(0, name.rfind("/clusters/"))));
+    const bool topics = HasTopics(snapshot);
+    std::vector<std::string> columns = ClusterColumns(topics);
     columns.emplace_back("members");
     files::RowPrinter printer = session.Printer(columns);
-    PrintCluster(cluster, printer);
+    PrintCluster(topics, cluster, printer);
     return printer.Texts(members).Finish();
   }
 
@@ -92,6 +97,10 @@ class Show final : public TargetCommand {
 
   static void PrintFigures(const v1::Cluster& cluster) {
     Say("Cluster {}{}", cluster.id(), cluster.selected() ? " (selected)" : "");
+    if (!cluster.title().empty()) {
+      Line("Name", cluster.title());
+      Line("Terms", absl::StrJoin(cluster.terms(), ", "));
+    }
     Line("Size", fmt::format("{} ({:+} in this snapshot)",
                              Grouped(cluster.size()), cluster.growth()));
     Line("Cohesion", fmt::format("{:.2f}", cluster.cohesion()));
@@ -119,8 +128,10 @@ class Show final : public TargetCommand {
       Line("Posted", DayOf(description.first_post_time()) + " to " +
                          DayOf(description.last_post_time()));
     }
-    SayLine();
-    SayLine("Distinctive tags");
+    if (!description.tags().empty()) {
+      SayLine();
+      SayLine("Distinctive tags");
+    }
     for (const auto& tag : description.tags()) {
       Say("  {:>4}  #{}, {:.0f} times as common as overall",
           Percent(static_cast<double>(tag.post_count()) / cluster.size()),
@@ -164,6 +175,9 @@ class ListMembers final : public TargetCommand {
     const bool posts = cluster.has_description();
     ASSIGN_OR_RETURN(const auto listed,
                      MembersOf(client, cluster, posts, limit_.rows(session)));
+    if (session.for_people() && !cluster.title().empty()) {
+      return PrintCaptions(session, listed);
+    }
     files::RowPrinter printer = session.Printer(MemberColumns(posts));
     for (const v1::Member& member : listed.members()) {
       PrintMember(posts, member, printer);
@@ -172,6 +186,21 @@ class ListMembers final : public TargetCommand {
   }
 
  private:
+  // The posts of a topic may have no tags to tell them by.
+  absl::Status PrintCaptions(const Session& session,
+                             const v1::ListMembersResponse& listed) const {
+    files::RowPrinter printer =
+        session.Printer({"strength", "id", "posted_at", "author", "caption"});
+    for (const v1::Member& member : listed.members()) {
+      const v1::Post& post = member.post();
+      printer.Number(member.strength())
+          .Text(member.id())
+          .Time(TimeOf(post.post_time()));
+      PrintText(post.author(), printer).Text(Excerpt(post));
+    }
+    return limit_.Finish(printer, listed.members_size(), listed.total_size());
+  }
+
   Limit limit_;
   int64_t id_ = 0;
 };

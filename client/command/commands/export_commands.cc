@@ -26,6 +26,7 @@ struct Export {
   Target target;  // Its snapshot has a number, so that all calls see one.
   v1::Graph graph;
   v1::Snapshot snapshot;
+  bool by_words = false;  // The edges are the clustering's, not the graph's.
   bool whole_tree = false;
   std::string path;
   Format format = Format::kJsonl;
@@ -55,6 +56,7 @@ absl::Status ForEachBlock(const Export& job,
                           absl::FunctionRef<void(const v1::EdgeBlock&)> visit) {
   v1::ReadEdgesRequest request;
   request.set_graph(job.graph.name());
+  if (job.by_words) request.set_clustering(job.target.ClusteringName());
   return job.client.Read(&Graphs::ReadEdges, request,
                          [&](const v1::ReadEdgesResponse& part) {
                            visit(part.edges());
@@ -114,9 +116,7 @@ absl::StatusOr<files::Hma> FetchHma(const Export& job) {
 }
 
 absl::Status ExportClusters(const Export& job) {
-  ASSIGN_OR_RETURN(const files::Tree tree,
-                   FetchTree(job.client, job.snapshot.name()));
-  return files::WriteClusters(tree, job.format, job.out);
+  return PrintTree(job.client, job.snapshot, job.format, job.out);
 }
 
 absl::Status ExportMembers(const Export& job) {
@@ -259,6 +259,7 @@ struct Kind {
   const char* name;
   absl::Status (*write)(const Export&);
   bool of_snapshot = true;
+  bool of_clustering = true;
   bool to_folder = false;
   bool takes_all = false;
   // Absent for a kind that is a format of its own.
@@ -271,7 +272,10 @@ constexpr Kind kKinds[] = {
     {"changes", ExportChanges},
     {"matrix", ExportMatrix},
     {.name = "edges", .write = ExportEdges, .of_snapshot = false},
-    {.name = "posts", .write = ExportPosts, .of_snapshot = false},
+    {.name = "posts",
+     .write = ExportPosts,
+     .of_snapshot = false,
+     .of_clustering = false},
     {.name = "graphml", .write = ExportGraphml, .usual_format = std::nullopt},
     {.name = "linkage", .write = ExportLinkage, .usual_format = Format::kTable},
     {.name = "genediver",
@@ -302,11 +306,12 @@ class ExportCommand final : public TargetCommand {
       return InvalidArgument("--what {} writes a folder; name it with --output",
                              kind_->name);
     }
-    if (!kind_->of_snapshot && (target_.snapshot || target_.clustering)) {
+    if ((!kind_->of_snapshot && target_.snapshot) ||
+        (!kind_->of_clustering && target_.clustering)) {
       return InvalidArgument(
-          "--what {0} writes the graph's newest {0}, and takes no --snapshot "
-          "or --clustering",
-          kind_->name);
+          "--what {0} writes the graph's newest {0}, and takes no "
+          "--snapshot{1}",
+          kind_->name, kind_->of_clustering ? "" : " or --clustering");
     }
     if (!kind_->usual_format && session.has_format()) {
       return InvalidArgument("--what {} takes no --format", kind_->name);
@@ -328,6 +333,9 @@ class ExportCommand final : public TargetCommand {
       ASSIGN_OR_RETURN(job.snapshot,
                        FetchSnapshot(client, target_.SnapshotName()));
       job.target.snapshot = job.snapshot.number();
+      job.by_words = job.snapshot.links() == kWordLinks;
+    } else if (target_.clustering) {
+      ASSIGN_OR_RETURN(job.by_words, LinksByWords(client));
     }
     if (kind_->to_folder) return kind_->write(job);
     ASSIGN_OR_RETURN(const auto file, OutputFile::Open(path_));
@@ -337,6 +345,19 @@ class ExportCommand final : public TargetCommand {
   }
 
  private:
+  // Whether the clustering that --clustering names has links by words.
+  absl::StatusOr<bool> LinksByWords(const Client& client) const {
+    ASSIGN_OR_RETURN(
+        const v1::Clustering clustering,
+        client.Call(&Clusterings::GetClustering,
+                    Named<v1::GetClusteringRequest>(target_.ClusteringName())));
+    if (clustering.effective_links() == kWordLinks) return true;
+    if (target_.ClusteringId() != client::kDefaultClustering) return false;
+    return AsBadUsage(
+        InvalidArgument("the clustering default has the graph's own edges, so "
+                        "--what edges takes no --clustering default"));
+  }
+
   Format FormatOfPath() const {
     if (path_.ends_with(".csv")) return Format::kCsv;
     if (path_.ends_with(".jsonl")) return Format::kJsonl;

@@ -39,10 +39,7 @@ class ClusterFiles final : public Command {
                      client.Refresh(target.ClusteringName(), ShowJob));
     ASSIGN_OR_RETURN(const v1::Snapshot snapshot, ResultOf(client, job));
     if (!session.for_people()) {
-      ASSIGN_OR_RETURN(const files::Tree tree,
-                       FetchTree(client, snapshot.name()));
-      ClearProgress();
-      return files::WriteClusters(tree, session.format(), stdout);
+      return PrintTree(client, snapshot, session.format(), stdout);
     }
     Say("{}.", Summary(graph, snapshot));
     if (snapshot.cluster_count() == 0) return absl::OkStatus();

@@ -34,6 +34,10 @@ class Create final : public Command {
                  "What it holds [posts or edges, by the first upload]");
   }
 
+  absl::Status Check(const Session& /*unused*/) const override {
+    return settings_.Check(target_);
+  }
+
   absl::Status Run(Session& session) override {
     ASSIGN_OR_RETURN(const Client client, session.ConnectOrMakeStore());
     RETURN_IF_ERROR(settings_.Create(client, target_, kind_));
@@ -56,7 +60,7 @@ class Update final : public Command {
 
   absl::Status Check(const Session& /*unused*/) const override {
     if (settings_.empty()) return InvalidArgument("give a setting to change");
-    return absl::OkStatus();
+    return settings_.Check(target_);
   }
 
   absl::Status Run(Session& session) override {
@@ -185,11 +189,18 @@ class ListClusterings final : public TargetCommand {
         const auto listed,
         client.List(&Clusterings::ListClusterings,
                     Below<v1::ListClusteringsRequest>(target_.GraphName())));
-    files::RowPrinter printer = session.Printer(
-        {"name", "method", "snapshot", "stale", "snapshot_limit", "select",
-         "max_size", "min_cohesion", "coverage", "parameters"});
+    std::vector<std::string> columns = {
+        "name",   "method",   "snapshot",     "stale",    "snapshot_limit",
+        "select", "max_size", "min_cohesion", "coverage", "parameters"};
+    const bool shows_links =
+        session.for_people() &&
+        std::ranges::count(listed.clusterings(), kWordLinks,
+                           &v1::Clustering::effective_links) > 0;
+    if (shows_links) columns.insert(columns.begin() + 2, "links");
+    files::RowPrinter printer = session.Printer(columns);
     for (const v1::Clustering& clustering : listed.clusterings()) {
       printer.Text(client::IdOf(clustering.name())).Text(clustering.method());
+      if (shows_links) printer.Text(clustering.effective_links());
       PrintId(NumberOf(clustering.latest_snapshot()), printer)
           .Bool(clustering.stale())
           .Integer(clustering.snapshot_limit());

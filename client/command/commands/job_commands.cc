@@ -64,35 +64,117 @@ class Refresh final : public TargetCommand {
  public:
   explicit Refresh(const Flags& flags)
       : TargetCommand(flags, Target::kClustering) {
+    flags.Switch("--all", all_, "Every clustering of the graph");
     flags.Switch("--rebuild", rebuild_,
                  "Start from all edges, not from the previous result");
     flags.Switch("--no-wait", no_wait_, "Print the job once it is queued");
   }
 
-  absl::Status RunWith(const Session& session, const Client& client) override {
-    v1::StartJobRequest request;
-    request.set_clustering(target_.ClusteringName());
-    request.set_rebuild(rebuild_);
-    ASSIGN_OR_RETURN(v1::Job job, client.Call(&Clusterings::StartJob, request));
-    if (no_wait_) {
-      if (!session.data_dir().empty()) {
-        Warn("with --data-dir, the job runs only while the store is open");
-      }
-      return PrintOneJob(session, job);
+  absl::Status Check(const Session& /*unused*/) const override {
+    if (all_ && target_.clustering) {
+      return InvalidArgument("give --all or --clustering, not both");
     }
+    return absl::OkStatus();
+  }
+
+  absl::Status RunWith(const Session& session, const Client& client) override {
+    if (no_wait_ && !session.data_dir().empty()) {
+      Warn("with --data-dir, the job runs only while the store is open");
+    }
+    return all_ ? RefreshAll(session, client) : RefreshOne(session, client);
+  }
+
+ private:
+  absl::StatusOr<v1::Job> Start(const Client& client,
+                                const std::string& clustering) const {
+    v1::StartJobRequest request;
+    request.set_clustering(clustering);
+    request.set_rebuild(rebuild_);
+    return client.Call(&Clusterings::StartJob, request);
+  }
+
+  absl::Status RefreshOne(const Session& session, const Client& client) const {
+    ASSIGN_OR_RETURN(v1::Job job, Start(client, target_.ClusteringName()));
+    if (no_wait_) return PrintOneJob(session, job);
 
     ASSIGN_OR_RETURN(job, client.WaitForJob(job.name(), ShowJob));
     ASSIGN_OR_RETURN(const v1::Snapshot snapshot, ResultOf(client, job));
     if (!session.for_people()) return PrintOneJob(session, job);
+    return SayResult(client, target_.graph, job, snapshot);
+  }
+
+  // All jobs are queued before any is waited for, so that they run even if the
+  // command is interrupted.
+  absl::Status RefreshAll(const Session& session, const Client& client) const {
+    ASSIGN_OR_RETURN(
+        const auto listed,
+        client.List(&Clusterings::ListClusterings,
+                    Below<v1::ListClusteringsRequest>(target_.GraphName())));
+    std::vector<std::string> failed;
+    const auto fail = [&](std::string_view clustering,
+                          const absl::Status& cause) {
+      failed.emplace_back(client::IdOf(clustering));
+      Note(fmt::format("himag: clustering {}: {}", failed.back(),
+                       Explain(cause)));
+    };
+    std::vector<v1::Job> jobs;
+    for (const v1::Clustering& clustering : listed.clusterings()) {
+      absl::StatusOr<v1::Job> job = Start(client, clustering.name());
+      if (job.ok()) {
+        jobs.push_back(*std::move(job));
+      } else {
+        fail(clustering.name(), job.status());
+      }
+    }
+    for (v1::Job& job : jobs) {
+      const absl::Status ended =
+          no_wait_ ? absl::OkStatus() : Await(session, client, job);
+      if (!ended.ok()) fail(job.clustering(), ended);
+    }
+    if (no_wait_ || !session.for_people()) {
+      files::RowPrinter printer = JobPrinter(session);
+      for (const v1::Job& job : jobs) PrintJob(session, job, printer);
+      RETURN_IF_ERROR(printer.Finish());
+    }
+    if (failed.empty()) return absl::OkStatus();
+    return FailedPrecondition("{} of {} could not be refreshed: {}",
+                              failed.size(),
+                              Counted(listed.clusterings_size(), "clustering"),
+                              fmt::join(failed, ", "));
+  }
+
+  // Waits for one job of --all. `job` is left as it was last seen.
+  absl::Status Await(const Session& session, const Client& client,
+                     v1::Job& job) const {
+    const std::string name = job.name();
+    const auto watch = [&](const v1::Job& now) {
+      job = now;
+      ShowJob(now);
+    };
+    RETURN_IF_ERROR(client.WaitForJob(name, watch).status());
+    ASSIGN_OR_RETURN(const v1::Snapshot snapshot,
+                     FetchSnapshot(client, job.snapshot()));
+    const std::string clustering =
+        fmt::format("clustering {}", client::IdOf(job.clustering()));
+    for (const std::string& warning : snapshot.warnings()) {
+      Warn(fmt::format("{}: {}", clustering, WithFlags(warning)));
+    }
+    if (!session.for_people()) return absl::OkStatus();
+    return SayResult(client, target_.graph + ", " + clustering, job, snapshot);
+  }
+
+  absl::Status SayResult(const Client& client, std::string_view heading,
+                         const v1::Job& job,
+                         const v1::Snapshot& snapshot) const {
     ASSIGN_OR_RETURN(const v1::Graph graph, FetchGraph(client, target_));
-    Say("{}, snapshot {}: {}.", target_.graph, snapshot.number(),
+    Say("{}, snapshot {}: {}.", heading, snapshot.number(),
         Summary(graph, snapshot));
     Say("Job {} took {:.2f} s: {}.", NumberOf(job.name()),
         absl::ToDoubleSeconds(DurationOf(job.run_duration())), DetailOf(job));
     return absl::OkStatus();
   }
 
- private:
+  bool all_ = false;
   bool rebuild_ = false;
   bool no_wait_ = false;
 };

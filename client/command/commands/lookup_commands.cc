@@ -34,7 +34,10 @@ class Lookup final : public TargetCommand {
 class Match final : public TargetCommand {
  public:
   explicit Match(const Flags& flags) : TargetCommand(flags, Target::kSnapshot) {
-    flags.Texts("TEXT", "", words_, "A caption or, if it has no hashtag, tags")
+    flags
+        .Texts("TEXT", "", words_,
+               "A caption; with links by tags, one without hashtags is a list "
+               "of tags")
         .Required();
     flags.Count("--limit", limit_,
                 "The most posts, or 0 for all that the server gives [10]");
@@ -43,9 +46,12 @@ class Match final : public TargetCommand {
   absl::Status RunWith(const Session& session, const Client& client) override {
     ASSIGN_OR_RETURN(const auto match,
                      client.Call(&Snapshots::MatchPost, Request()));
-    if (match.tags().empty()) Warn("the text holds no tags");
-    return session.for_people() ? Explain(session, match)
-                                : Print(session, match);
+    ASSIGN_OR_RETURN(const v1::Snapshot snapshot,
+                     FetchSnapshot(client, match.snapshot()));
+    const bool by_words = snapshot.links() == kWordLinks;
+    if (match.tags().empty() && !by_words) Warn("the text holds no tags");
+    return session.for_people() ? Explain(session, match, by_words)
+                                : Print(session, match, HasTopics(snapshot));
   }
 
  private:
@@ -59,11 +65,12 @@ class Match final : public TargetCommand {
   }
 
   static absl::Status Explain(const Session& session,
-                              const v1::MatchPostResponse& match) {
+                              const v1::MatchPostResponse& match,
+                              bool by_words) {
     if (match.has_cluster()) {
       const v1::Cluster& cluster = match.cluster();
       Say("Would join cluster {} with score {:.2f}: {}, {}", cluster.id(),
-          match.score(), Counted(cluster.size(), "post"), Hashtags(cluster));
+          match.score(), Counted(cluster.size(), "post"), LabelOf(cluster));
     } else {
       SayLine(
           "Would join no cluster: the posts in them are not similar enough.");
@@ -71,33 +78,39 @@ class Match final : public TargetCommand {
     if (match.neighbors().empty()) return absl::OkStatus();
     SayLine();
     files::RowPrinter printer =
-        session.Printer({"similarity", "cluster", "id", "author", "tags"});
+        session.Printer({"similarity", "cluster", "id", "author",
+                         by_words ? "caption" : "tags"});
     for (const auto& neighbor : match.neighbors()) {
       PrintId(neighbor.selected_cluster_id(),
               printer.Number(neighbor.similarity()))
           .Text(neighbor.post().id());
-      PrintText(neighbor.post().author(), printer)
-          .Texts(Views(neighbor.post().tags()));
+      PrintText(neighbor.post().author(), printer);
+      if (by_words) {
+        printer.Text(Excerpt(neighbor.post()));
+      } else {
+        printer.Texts(Views(neighbor.post().tags()));
+      }
     }
     return printer.Finish();
   }
 
   static absl::Status Print(const Session& session,
-                            const v1::MatchPostResponse& match) {
+                            const v1::MatchPostResponse& match, bool topics) {
     std::vector<std::string_view> ids;
     std::vector<double> similarities;
     for (const auto& neighbor : match.neighbors()) {
       ids.push_back(neighbor.post().id());
       similarities.push_back(neighbor.similarity());
     }
-    files::RowPrinter printer = session.Printer(
-        {"cluster", "score", "tags", "neighbors", "similarities"});
-    return PrintId(match.cluster().id(), printer)
+    files::RowPrinter printer = session.Printer(TopicColumns(
+        topics, {"cluster", "score", "tags", "neighbors", "similarities"}));
+    PrintId(match.cluster().id(), printer)
         .Number(NumberIf(match.has_cluster(), match.score()))
         .Texts(Views(match.tags()))
         .Texts(ids)
-        .Numbers(similarities)
-        .Finish();
+        .Numbers(similarities);
+    if (topics) files::PrintTopic(match.cluster(), printer);
+    return printer.Finish();
   }
 
   std::vector<std::string> words_;

@@ -53,6 +53,7 @@ class Report final : public TargetCommand {
     ASSIGN_OR_RETURN(const v1::Snapshot snapshot,
                      FetchSnapshot(client, target_.SnapshotName()));
     target_.snapshot = snapshot.number();
+    topics_ = HasTopics(snapshot);
     ASSIGN_OR_RETURN(
         const auto listed,
         client.List(&Snapshots::ListChanges,
@@ -84,7 +85,8 @@ class Report final : public TargetCommand {
     }
     SayLine();
     SayLine(section.title);
-    std::vector<std::string> columns = {"id", "size", "was", "by", "tags"};
+    std::vector<std::string> columns = {"id", "size", "was", "by",
+                                        topics_ ? "name" : "tags"};
     if (section.related != nullptr) {
       columns.insert(columns.begin() + 3, section.related);
     }
@@ -97,7 +99,7 @@ class Report final : public TargetCommand {
       if (section.related != nullptr)
         printer.Integers(Span(change.related_ids()));
       const v1::Cluster& cluster = clusters_[change.cluster_id()];
-      printer.Text(WhoIsBehind(cluster)).Text(Hashtags(cluster));
+      printer.Text(WhoIsBehind(cluster)).Text(LabelOf(cluster));
     }
     return printer.Finish();
   }
@@ -126,18 +128,20 @@ class Report final : public TargetCommand {
 
   absl::Status PrintRows(const Session& session,
                          const Repeated<v1::Change>& highlights) {
-    files::RowPrinter printer =
-        session.Printer({"kind", "id", "size", "previous_size", "related",
-                         "tags", "authors", "top_author", "top_author_share"});
+    files::RowPrinter printer = session.Printer(TopicColumns(
+        topics_, {"kind", "id", "size", "previous_size", "related", "tags",
+                  "authors", "top_author", "top_author_share"}));
     for (const v1::Change& change : highlights) {
       const v1::Cluster& cluster = clusters_[change.cluster_id()];
       PrintChange(change, printer).Texts(DistinctiveTags(cluster));
       PrintAuthorship(cluster, printer);
+      if (topics_) files::PrintTopic(cluster, printer);
     }
     return printer.Finish();
   }
 
   int64_t limit_ = 5;
+  bool topics_ = false;
   ClustersById clusters_;
 };
 

@@ -31,6 +31,8 @@ void AddParameterFlags(
         parameter.flag, "X", parameter.help, ParseNumber,
         [set, name = parameter.name](double value) { set(name, value); });
   }
+  flags.Parsed("--topics", "N", "topics: about how many [from the data]",
+               ParseCount, [set](int64_t count) { set("topics", count); });
   flags.OneOf("--node-weights", {"unit", "degree"},
               "lambdacc: the constant Potts model, or modularity",
               [set](size_t by_degree) { set("degree_weights", by_degree); });

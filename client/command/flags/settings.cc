@@ -15,6 +15,8 @@ namespace {
 
 using google::protobuf::FieldMask;
 
+constexpr const char* kMarketingPreset = "marketing";
+
 // Lists `path` in the mask, which alone restores its default.
 void List(const std::string& path, FieldMask& mask) {
   if (std::ranges::count(mask.paths(), path) == 0) mask.add_paths(path);
@@ -51,6 +53,16 @@ void SetDuration(absl::Duration duration, google::protobuf::Duration& field) {
   field.set_nanos(absl::ToInt64Nanoseconds(duration));
 }
 
+// A server of release 1.0.0 would pass over the links of a new clustering.
+absl::Status CheckServerKnowsLinks(const Client& client) {
+  ASSIGN_OR_RETURN(const auto listed, client.Call(&Clusterings::ListMethods,
+                                                  v1::ListMethodsRequest()));
+  for (const v1::Method& method : listed.methods()) {
+    if (!method.default_links().empty()) return absl::OkStatus();
+  }
+  return FailedPrecondition("the server has no --links; upgrade himagd");
+}
+
 }  // namespace
 
 std::string FormatDays(absl::Duration time) {
@@ -60,10 +72,12 @@ std::string FormatDays(absl::Duration time) {
   return fmt::format("{}d", time / kDay);
 }
 
-Settings::Settings(const Flags& flags, Use use) {
-  const std::vector<std::string> presets = {"default", "precise"};
+Settings::Settings(const Flags& flags, Use use) : use_(use) {
+  const std::vector<std::string> presets = {"default", "precise",
+                                            kMarketingPreset};
   flags.OneOf("--preset", presets,
-              "Several settings for posts; other flags override them",
+              "Several settings for posts, which other flags override; "
+              "marketing is precise, with topics as well",
               [this, presets](size_t index) { preset_ = presets[index]; });
   AddMethodFlags(flags.Under("Method (`himag methods` has the defaults)"));
   AddSelectionFlags(flags.Under("Selection of clusters from the tree"));
@@ -76,6 +90,12 @@ void Settings::AddMethodFlags(const Flags& flags) {
                [this](const std::string& method) {
                  SetInClustering("method").set_method(method);
                });
+  const std::vector<std::string> kinds = {"tags", "words"};
+  flags.OneOf("--links", kinds,
+              "What links posts [words for the method topics, else tags]",
+              [this, kinds](size_t index) {
+                SetInClustering("links").set_links(kinds[index]);
+              });
   AddParameterFlags(flags, [this](const std::string& name, double value) {
     (*SetInClustering("parameters." + name).mutable_parameters())[name] = value;
   });
@@ -189,10 +209,28 @@ absl::Status Settings::ExpandPreset(const Client& client) {
   FillGaps(preset->graph(), preset->graph_paths(), *graph_.mutable_graph(),
            *graph_.mutable_update_mask());
   v1::Clustering& clustering = *clustering_.mutable_clustering();
+  if (use_ == kOneRun && !preset->added_clusterings().empty()) {
+    const v1::Clustering given = clustering;
+    clustering = preset->added_clusterings(0);
+    clustering.MergeFrom(given);
+    clustering_.clear_update_mask();  // So all that is set counts.
+    return absl::OkStatus();
+  }
+  added_.Plan(*preset, clustering_);
   FillGaps(preset->clustering(), preset->clustering_paths(), clustering,
            *clustering_.mutable_update_mask());
   const auto& parameters = preset->clustering().parameters();
   clustering.mutable_parameters()->insert(parameters.begin(), parameters.end());
+  return absl::OkStatus();
+}
+
+absl::Status Settings::Check(const Target& target) const {
+  if (preset_ == kMarketingPreset &&
+      target.ClusteringId() != client::kDefaultClustering) {
+    return InvalidArgument(
+        "--preset marketing sets up the clusterings default and topics, so it "
+        "takes no --clustering; for one clustering, give --method topics");
+  }
   return absl::OkStatus();
 }
 
@@ -231,6 +269,7 @@ absl::Status Settings::Create(const Client& client, const Target& target,
   RETURN_IF_ERROR(created);
   absl::Status status = adds_clustering ? CreateClustering(client, target)
                                         : UpdateClustering(client, target);
+  if (status.ok()) status = added_.Apply(client, target, /*dry_run=*/false);
   if (!status.ok()) {
     client
         .Call(&Graphs::DeleteGraph,
@@ -243,20 +282,24 @@ absl::Status Settings::Create(const Client& client, const Target& target,
 absl::StatusOr<v1::Graph> Settings::Update(const Client& client,
                                            const Target& target, bool dry_run) {
   RETURN_IF_ERROR(ExpandPreset(client));
-  // The clustering goes first because it can be put back without a trace.
+  // The clusterings go first because they can be put back without a trace.
   v1::UpdateClusteringRequest undo;
   ASSIGN_OR_RETURN(
       *undo.mutable_clustering(),
       client.Call(&Clusterings::GetClustering,
                   Named<v1::GetClusteringRequest>(target.ClusteringName())));
+  // Without a mask, a setting that was unset would keep its new value.
+  FieldMask& restored = *undo.mutable_update_mask();
+  restored = clustering_.update_mask();
+  List("parameters", restored);  // A change of method resets them all.
   RETURN_IF_ERROR(UpdateClustering(client, target, dry_run));
   if (!graph_.has_graph()) return FetchGraph(client, target);
 
-  v1::UpdateGraphRequest request = graph_;
-  request.mutable_graph()->set_name(target.GraphName());
-  request.set_validate_only(dry_run);
-  absl::StatusOr<v1::Graph> graph = client.Call(&Graphs::UpdateGraph, request);
+  const absl::Status added = added_.Apply(client, target, dry_run);
+  absl::StatusOr<v1::Graph> graph =
+      added.ok() ? UpdateGraph(client, target, dry_run) : added;
   if (!graph.ok() && clustering_.has_clustering() && !dry_run) {
+    added_.Undo(client);
     client.Call(&Clusterings::UpdateClustering, undo).IgnoreError();
   }
   return graph;
@@ -267,11 +310,24 @@ std::vector<std::string> Settings::Paths() const {
   for (const auto* mask : {&graph_.update_mask(), &clustering_.update_mask()}) {
     paths.insert(paths.end(), mask->paths().begin(), mask->paths().end());
   }
+  paths.insert(paths.end(), added_.paths().begin(), added_.paths().end());
   return paths;
+}
+
+absl::StatusOr<v1::Graph> Settings::UpdateGraph(const Client& client,
+                                                const Target& target,
+                                                bool dry_run) const {
+  v1::UpdateGraphRequest request = graph_;
+  request.mutable_graph()->set_name(target.GraphName());
+  request.set_validate_only(dry_run);
+  return client.Call(&Graphs::UpdateGraph, request);
 }
 
 absl::Status Settings::CreateClustering(const Client& client,
                                         const Target& target) const {
+  if (!clustering_.clustering().links().empty()) {
+    RETURN_IF_ERROR(CheckServerKnowsLinks(client));
+  }
   auto request = Below<v1::CreateClusteringRequest>(target.GraphName());
   request.set_clustering_id(*target.clustering);
   *request.mutable_clustering() = clustering_.clustering();

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "client/command/flags/added_clusterings.h"
 #include "client/command/frame/session.h"
 
 namespace himag::command {
@@ -17,7 +18,8 @@ std::string FormatDays(absl::Duration time);
 // Each call applies all settings or none.
 class Settings {
  public:
-  // One run has no flags for later refreshes.
+  // One run has no flags for later refreshes, and has one clustering: that
+  // which its preset adds, if it adds any.
   enum Use { kLasting, kOneRun };
 
   explicit Settings(const Flags& flags, Use use = kLasting);
@@ -26,6 +28,8 @@ class Settings {
     return preset_.empty() && !graph_.has_graph() &&
            !clustering_.has_clustering();
   }
+  // Refuses settings that do not go with `target`.
+  absl::Status Check(const Target& target) const;
   // Warns of given settings that mean nothing to a graph of this kind.
   void WarnIfUnused(v1::Graph::Kind kind) const;
 
@@ -36,7 +40,8 @@ class Settings {
   // Returns the graph as it then is, or would be.
   absl::StatusOr<v1::Graph> Update(const Client& client, const Target& target,
                                    bool dry_run);
-  // The API's paths of the given settings, after Create() or Update().
+  // The API's paths of the given settings and of any clusterings that the
+  // preset adds, after Create() or Update().
   std::vector<std::string> Paths() const;
 
  private:
@@ -54,14 +59,20 @@ class Settings {
   // the default clustering, whichever --clustering names.
   absl::Status ExpandPreset(const Client& client);
 
+  // The graph as it is, or would be, with its given settings.
+  absl::StatusOr<v1::Graph> UpdateGraph(const Client& client,
+                                        const Target& target,
+                                        bool dry_run) const;
   absl::Status CreateClustering(const Client& client,
                                 const Target& target) const;
   absl::Status UpdateClustering(const Client& client, const Target& target,
                                 bool dry_run = false) const;
 
+  Use use_;
   std::string preset_;
   v1::UpdateGraphRequest graph_;
   v1::UpdateClusteringRequest clustering_;
+  AddedClusterings added_;
 };
 
 }  // namespace himag::command

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
@@ -14,6 +15,8 @@
 
 namespace himag::command {
 namespace {
+
+constexpr const char* kBadUsagePayload = "himag/bad-usage";
 
 // CLI11 takes a positional "[a,b]" for a list. An id may look like that, so it
 // is hidden behind a character that no argument can hold.
@@ -97,6 +100,15 @@ Flag Flags::OneOf(const std::string& name,
     choose(found - words.begin());
     return absl::OkStatus();
   });
+}
+
+absl::Status AsBadUsage(absl::Status error) {
+  error.SetPayload(kBadUsagePayload, absl::Cord());
+  return error;
+}
+
+bool IsBadUsage(const absl::Status& error) {
+  return error.GetPayload(kBadUsagePayload).has_value();
 }
 
 absl::StatusOr<std::string> ParseText(const std::string& text) {

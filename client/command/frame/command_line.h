@@ -130,6 +130,11 @@ Flag Flags::Count(const std::string& name, T& value,
                 [&value](int64_t count) { value = count; });
 }
 
+// Marks an error of Command::Run() as a mistake in the command line, for flags
+// that only the service's answer shows to be wrong.
+absl::Status AsBadUsage(absl::Status error);
+bool IsBadUsage(const absl::Status& error);
+
 class Command {
  public:
   Command() = default;

@@ -13,6 +13,7 @@ constexpr Wording kWordings[] = {
     {"`parameters.lambda`", "--lambda"},
     {"`parameters.min_flow`", "--min-flow"},
     {"`parameters.min_size`", "--min-size"},
+    {"`parameters.topics`", "--topics"},
     {"`rebuild`", "--rebuild"},
     {"`selection.max_size`", "--max-size"},
     {"`selection.min_cohesion`", "--min-cohesion"},
@@ -24,6 +25,9 @@ constexpr Wording kWordings[] = {
     {"`similarity.threshold`", "--threshold"},
     // Messages that clients of 1.0.0 may search for a flag have it already.
     {" [field `keep_edges`]", ""},
+    {" [field `links`]", ""},
+    {" [field `method`]", ""},
+    {" [field `preset`]", ""},
     {" [field `selection.max_size`]", ""},
     {" [field `similarity.ignored_tags`]", ""}};
 

@@ -92,15 +92,24 @@ absl::Status PrintChanges(const Client& client, const Target& target,
   ASSIGN_OR_RETURN(ClustersById clusters,
                    ClustersOf(client, At(target, NumberOf(listed.snapshot())),
                               listed.changes()));
+  ASSIGN_OR_RETURN(const v1::Snapshot snapshot,
+                   FetchSnapshot(client, listed.snapshot()));
+  const bool topics = HasTopics(snapshot);
+  const bool for_people = format == files::Format::kTable;
   files::RowPrinter printer(
-      format, {"kind", "id", "size", "previous_size", "related", "tags"}, out);
+      format,
+      TopicColumns(topics && !for_people,
+                   {"kind", "id", "size", "previous_size", "related",
+                    topics && for_people ? "name" : "tags"}),
+      out);
   for (const v1::Change& change : listed.changes()) {
     PrintChange(change, printer);
     const v1::Cluster& cluster = clusters[change.cluster_id()];
-    if (format == files::Format::kTable) {
-      printer.Text(Hashtags(cluster));
+    if (for_people) {
+      printer.Text(LabelOf(cluster));
     } else {
       printer.Texts(DistinctiveTags(cluster));
+      if (topics) files::PrintTopic(cluster, printer);
     }
   }
   return printer.Finish();

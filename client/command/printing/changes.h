@@ -45,7 +45,7 @@ absl::StatusOr<ClustersById> ClustersOf(const Client& client,
 files::RowPrinter& PrintChange(const v1::Change& change,
                                files::RowPrinter& printer);
 
-// Prints the changes of `target` with the tags of their clusters.
+// Prints the changes of `target` with the tags, or names, of their clusters.
 absl::Status PrintChanges(const Client& client, const Target& target,
                           const v1::ListChangesResponse& listed,
                           files::Format format, std::FILE* out);

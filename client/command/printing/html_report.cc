@@ -51,19 +51,12 @@ std::string Text(std::string_view text) {
   return fmt::format("<bdi>{}</bdi>", Escaped(text));
 }
 
-std::string Shortened(std::string_view text) {
-  if (text.size() <= kCaptionBytes) return std::string(text);
-  size_t end = kCaptionBytes;
-  while ((text[end] & 0xC0) == 0x80) --end;
-  return fmt::format("{}…", text.substr(0, end));
-}
-
 std::string NameOf(int64_t id, const v1::Cluster& cluster) {
-  const std::string tags = Hashtags(cluster);
-  return fmt::format(R"(<i style="background: {}"></i>{})", ColorOf(id),
-                     tags.empty()
-                         ? fmt::format("Cluster {}", id)
-                         : fmt::format("{} <small>{}</small>", Text(tags), id));
+  const std::string label = LabelOf(cluster);
+  return fmt::format(
+      R"(<i style="background: {}"></i>{})", ColorOf(id),
+      label.empty() ? fmt::format("Cluster {}", id)
+                    : fmt::format("{} <small>{}</small>", Text(label), id));
 }
 
 std::string Quote(const v1::Post& post) {
@@ -73,12 +66,8 @@ std::string Quote(const v1::Post& post) {
     source = fmt::format(R"(<a href="{}">{}</a>)", Escaped(post.url()), source);
   }
   if (post.has_post_time()) source += " · " + DayOf(post.post_time());
-  return fmt::format(
-      "<blockquote>{}<br><small>{}</small></blockquote>\n",
-      Text(Shortened(post.caption().empty() && !post.tags().empty()
-                         ? "#" + absl::StrJoin(post.tags(), " #")
-                         : post.caption())),
-      source);
+  return fmt::format("<blockquote>{}<br><small>{}</small></blockquote>\n",
+                     Text(Excerpt(post, kCaptionBytes)), source);
 }
 
 std::string Card(const v1::Cluster& cluster) {
@@ -92,6 +81,12 @@ std::string Card(const v1::Cluster& cluster) {
   std::string html = fmt::format(
       "<article id=\"cluster-{}\"><h3>{}</h3>\n<p class=\"note\">{}</p>\n",
       cluster.id(), NameOf(cluster.id(), cluster), absl::StrJoin(facts, " · "));
+  if (!cluster.terms().empty()) {
+    std::vector<std::string> terms;
+    terms.reserve(cluster.terms_size());
+    for (const std::string& term : cluster.terms()) terms.push_back(Text(term));
+    html += fmt::format("<p>{}</p>\n", absl::StrJoin(terms, ", "));
+  }
   for (const v1::Post& post : cluster.description().typical_posts())
     html += Quote(post);
   return html + "</article>\n";

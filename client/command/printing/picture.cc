@@ -49,20 +49,20 @@ std::string PathOf(const v1::Picture::Shape& shape,
 }
 
 std::string DrawShapes(const Overview& overview, bool links) {
-  std::map<int64_t, std::string> tags;
+  std::map<int64_t, std::string> labels;
   for (const v1::Cluster& cluster : overview.largest)
-    tags[cluster.id()] = Escaped(Hashtags(cluster));
+    labels[cluster.id()] = Escaped(LabelOf(cluster));
   std::string svg;
   for (const v1::Picture::Shape& shape : overview.picture.shapes()) {
-    const auto known = tags.find(shape.cluster_id());
+    const auto known = labels.find(shape.cluster_id());
     const std::string path = fmt::format(
         R"(<path id="shape-{0}" fill="{1}" d="{2}">)"
         "<title>Cluster {0}: {3}{4}{5}</title></path>",
         shape.cluster_id(), ColorOf(shape.cluster_id(), shape.selected()),
         PathOf(shape, overview.snapshot), Counted(shape.size(), "member"),
         shape.selected() ? ", selected" : "",
-        known == tags.end() ? "" : " " + known->second);
-    svg += links && known != tags.end()
+        known == labels.end() ? "" : " " + known->second);
+    svg += links && known != labels.end()
                ? fmt::format("<a href=\"#cluster-{}\">{}</a>\n",
                              shape.cluster_id(), path)
                : path + "\n";
@@ -101,12 +101,13 @@ std::string DrawLabels(const Overview& overview) {
     };
     if (std::ranges::any_of(taken, is_near)) continue;
     taken.push_back(middle);
-    const std::string tags = Hashtags(cluster, 2);
+    const std::string label = LabelOf(cluster, 2);
     svg += fmt::format(
         "<text x=\"{}\" y=\"{:.1f}\" fill=\"{}\">{} <tspan "
         "fill=\"#9aa5b8\">{}</tspan></text>\n",
         kLabelLeft, middle + 4, ColorOf(cluster.id()),
-        tags.empty() ? fmt::format("Cluster {}", cluster.id()) : Escaped(tags),
+        label.empty() ? fmt::format("Cluster {}", cluster.id())
+                      : Escaped(label),
         "· " + Grouped(cluster.size()));
   }
   return svg;

@@ -1,7 +1,9 @@
 #include "client/command/printing/results.h"
 
 #include <charconv>
+#include <map>
 
+#include "absl/strings/str_join.h"
 #include "client/command/frame/field_flags.h"
 
 namespace himag::command {
@@ -15,8 +17,8 @@ std::optional<double> StabilityOf(const v1::Cluster& cluster) {
 }
 
 absl::Status PrintClusterTable(const Session& session,
-                               const Repeated<v1::Cluster>& clusters,
-                               bool tree) {
+                               const Repeated<v1::Cluster>& clusters, bool tree,
+                               bool topics) {
   const bool described = std::ranges::any_of(
       clusters, [](const auto& cluster) { return cluster.has_description(); });
   const bool authors = std::ranges::any_of(clusters, [](const auto& cluster) {
@@ -26,7 +28,7 @@ absl::Status PrintClusterTable(const Session& session,
                                       "stability"};
   if (tree) columns.insert(columns.end(), {"parent", "selected"});
   if (authors) columns.emplace_back("by");
-  if (described) columns.emplace_back("tags");
+  if (described) columns.emplace_back(topics ? "name" : "tags");
   files::RowPrinter printer = session.Printer(columns);
   for (const v1::Cluster& cluster : clusters) {
     printer.Integer(cluster.id())
@@ -36,7 +38,7 @@ absl::Status PrintClusterTable(const Session& session,
         .Number(StabilityOf(cluster));
     if (tree) PrintId(cluster.parent_id(), printer).Bool(cluster.selected());
     if (authors) printer.Text(WhoIsBehind(cluster));
-    if (described) printer.Text(Hashtags(cluster));
+    if (described) printer.Text(LabelOf(cluster));
   }
   return printer.Finish();
 }
@@ -54,6 +56,16 @@ int64_t NumberOf(std::string_view name) {
   return number;
 }
 
+bool HasTopics(const v1::Snapshot& snapshot) {
+  return snapshot.links() == kWordLinks || snapshot.method() == "topics";
+}
+
+std::vector<std::string> TopicColumns(bool topics,
+                                      std::vector<std::string> before) {
+  if (topics) before.insert(before.end(), {"name", "terms"});
+  return before;
+}
+
 std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster) {
   std::vector<std::string_view> tags;
   for (const auto& tag : cluster.description().tags())
@@ -61,13 +73,25 @@ std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster) {
   return tags;
 }
 
-std::string Hashtags(const v1::Cluster& cluster, size_t most) {
+std::string LabelOf(const v1::Cluster& cluster, size_t most_tags) {
+  if (!cluster.title().empty()) return cluster.title();
   std::string text;
   for (const std::string_view tag : DistinctiveTags(cluster)) {
-    if (most-- == 0) break;
+    if (most_tags-- == 0) break;
     text.append(text.empty() ? "#" : " #").append(tag);
   }
   return text;
+}
+
+std::string Excerpt(const v1::Post& post, size_t most_bytes) {
+  std::string text = post.caption().empty() && !post.tags().empty()
+                         ? "#" + absl::StrJoin(post.tags(), " #")
+                         : post.caption();
+  if (text.size() <= most_bytes) return text;
+  size_t end = most_bytes;
+  while ((text[end] & 0xC0) == 0x80) --end;
+  text.resize(end);
+  return text + "…";
 }
 
 std::string WhoIsBehind(const v1::Cluster& cluster) {
@@ -136,27 +160,16 @@ files::RowPrinter& PrintAuthorship(const v1::Cluster& cluster,
                        description.top_author_share()));
 }
 
-std::vector<std::string> ClusterColumns() {
-  return {"id",
-          "parent",
-          "parents",
-          "size",
-          "growth",
-          "stability",
-          "cohesion",
-          "selected",
-          "min_threshold",
-          "max_threshold",
-          "tags",
-          "authors",
-          "top_author",
-          "top_author_share",
-          "first_posted_at",
-          "last_posted_at",
-          "typical_posts"};
+std::vector<std::string> ClusterColumns(bool topics) {
+  return TopicColumns(
+      topics, {"id", "parent", "parents", "size", "growth", "stability",
+               "cohesion", "selected", "min_threshold", "max_threshold", "tags",
+               "authors", "top_author", "top_author_share", "first_posted_at",
+               "last_posted_at", "typical_posts"});
 }
 
-void PrintCluster(const v1::Cluster& cluster, files::RowPrinter& printer) {
+void PrintCluster(bool topics, const v1::Cluster& cluster,
+                  files::RowPrinter& printer) {
   const v1::Description& description = cluster.description();
   std::vector<std::string_view> typical;
   for (const auto& post : description.typical_posts()) {
@@ -176,6 +189,7 @@ void PrintCluster(const v1::Cluster& cluster, files::RowPrinter& printer) {
       .Time(TimeOf(description.first_post_time()))
       .Time(TimeOf(description.last_post_time()))
       .Texts(typical);
+  if (topics) files::PrintTopic(cluster, printer);
 }
 
 ClusterQuery::ClusterQuery(const Flags& flags) : limit_(flags) {
@@ -199,14 +213,18 @@ absl::Status ClusterQuery::Print(const Session& session, const Client& client,
   ASSIGN_OR_RETURN(
       const auto listed,
       client.List(&Snapshots::ListClusters, request, limit_.rows(session)));
+  ASSIGN_OR_RETURN(const v1::Snapshot answered,
+                   FetchSnapshot(client, listed.snapshot()));
+  const bool topics = HasTopics(answered);
   if (session.for_people()) {
     RETURN_IF_ERROR(PrintClusterTable(session, listed.clusters(),
-                                      !request.selected_only()));
+                                      !request.selected_only(), topics));
     limit_.NoteRest(listed.clusters_size(), listed.total_size());
     return absl::OkStatus();
   }
-  files::RowPrinter printer = session.Printer(ClusterColumns());
-  for (const auto& cluster : listed.clusters()) PrintCluster(cluster, printer);
+  files::RowPrinter printer = session.Printer(ClusterColumns(topics));
+  for (const auto& cluster : listed.clusters())
+    PrintCluster(topics, cluster, printer);
   return printer.Finish();
 }
 
@@ -231,6 +249,25 @@ absl::StatusOr<files::Tree> FetchTree(const Client& client,
       client.Read(&Snapshots::ReadTree, request,
                   [&](v1::ReadTreeResponse& part) { return tree.Add(part); }));
   return tree;
+}
+
+absl::Status PrintTree(const Client& client, const v1::Snapshot& snapshot,
+                       files::Format format, std::FILE* out) {
+  ASSIGN_OR_RETURN(const files::Tree tree, FetchTree(client, snapshot.name()));
+  const bool named = HasTopics(snapshot);
+  std::map<int64_t, v1::Cluster> topics;
+  if (named) {
+    // ReadTree does not name its clusters.
+    ASSIGN_OR_RETURN(
+        auto listed,
+        client.List(&Snapshots::ListClusters,
+                    Below<v1::ListClustersRequest>(snapshot.name())));
+    for (v1::Cluster& topic : *listed.mutable_clusters()) {
+      topics[topic.id()].Swap(&topic);
+    }
+  }
+  ClearProgress();
+  return files::WriteClusters(tree, format, out, named ? &topics : nullptr);
 }
 
 absl::Status LookUp(

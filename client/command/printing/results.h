@@ -20,6 +20,9 @@ using Repeated = google::protobuf::RepeatedPtrField<T>;
 // How many ids a request names, at most. Servers take a page of them.
 inline constexpr size_t kIdsPerCall = 100;
 
+// The value of `links` in a clustering or a snapshot whose words link posts.
+inline constexpr std::string_view kWordLinks = "words";
+
 // Repeated fields as a RowPrinter takes them.
 std::vector<std::string_view> Views(const Repeated<std::string>& texts);
 inline std::span<const int64_t> Span(
@@ -30,10 +33,18 @@ inline std::span<const int64_t> Span(
 // The number that ends the name of a snapshot or a job; 0 for no name.
 int64_t NumberOf(std::string_view name);
 
+// Whether its clusters are topics, whose rows have the keys `name` and `terms`.
+bool HasTopics(const v1::Snapshot& snapshot);
+// `before`, and then with `topics` the columns that files::PrintTopic() fills.
+std::vector<std::string> TopicColumns(bool topics,
+                                      std::vector<std::string> before);
+
 // Views of a cluster's most distinctive tags.
 std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster);
-// For people: "#latte #oatmilk #cafe".
-std::string Hashtags(const v1::Cluster& cluster, size_t most = 4);
+// For people: the name of a topic, or else tags, as in "#latte #oatmilk #cafe".
+std::string LabelOf(const v1::Cluster& cluster, size_t most_tags = 4);
+// For people: the start of a post's caption, or else of its tags.
+std::string Excerpt(const v1::Post& post, size_t most_bytes = 100);
 // For people: "ada (96%)" if one author leads, or else "14 authors".
 std::string WhoIsBehind(const v1::Cluster& cluster);
 // For people: "2025-01-06".
@@ -57,8 +68,9 @@ files::RowPrinter& PrintAuthorship(const v1::Cluster& cluster,
                                    files::RowPrinter& printer);
 
 // The columns for programs, and their cells.
-std::vector<std::string> ClusterColumns();
-void PrintCluster(const v1::Cluster& cluster, files::RowPrinter& printer);
+std::vector<std::string> ClusterColumns(bool topics);
+void PrintCluster(bool topics, const v1::Cluster& cluster,
+                  files::RowPrinter& printer);
 
 // The flags that rank clusters, and say how many to list.
 class ClusterQuery {
@@ -86,6 +98,10 @@ absl::StatusOr<v1::Snapshot> FetchSnapshot(const Client& client,
                                            const std::string& snapshot);
 absl::StatusOr<files::Tree> FetchTree(const Client& client,
                                       const std::string& snapshot);
+
+// Prints every cluster of `snapshot` with its members, parents first.
+absl::Status PrintTree(const Client& client, const v1::Snapshot& snapshot,
+                       files::Format format, std::FILE* out);
 
 // Looks up any number of ids in one snapshot, and visits them in their order.
 absl::Status LookUp(

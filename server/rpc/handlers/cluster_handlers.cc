@@ -1,5 +1,6 @@
 // Clusters, their members and their authors.
 
+#include "engine/data/hashtags.h"
 #include "server/queries/authors.h"
 #include "server/queries/clusters.h"
 #include "server/queries/match.h"
@@ -189,8 +190,12 @@ absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
         "graph {} holds edges, so it has no tags to match",
         Quoted(target.name.graph));
   }
-  const std::vector<std::string> tags = TagsToMatch(
-      {request.tags().begin(), request.tags().end()}, request.caption());
+  const SnapshotView& view = *target.view;
+  const std::vector<std::string> items(request.tags().begin(),
+                                       request.tags().end());
+  const std::vector<std::string> tags =
+      IsLinkedByWords(view.record()) ? TagsOf(items, request.caption())
+                                     : TagsToMatch(items, request.caption());
   if (tags.size() > call.limits().max_tags) {
     return ResourceExhausted(
         "the post has {} tags, but the limit is {} (--max-tags)", tags.size(),
@@ -199,14 +204,15 @@ absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
   if (page.first()) response.mutable_tags()->Add(tags.begin(), tags.end());
   response.set_snapshot(target.snapshot_name);
 
-  const SnapshotView& view = *target.view;
   const size_t limit =
       request.neighbor_limit() == 0
           ? kDefaultNeighbors
           : std::min(request.neighbor_limit(), call.limits().max_page_size);
   const auto search = [&]() -> absl::StatusOr<std::vector<Neighbor>> {
-    Match match =
-        MatchTags(view, LinkKindOf(target.state->record), tags, limit);
+    const LinkKind& links =
+        LinkKindOf(target.state->record, view.record().settings());
+    ASSIGN_OR_RETURN(Match match, FindMatch(target.graph->store(), view, links,
+                                            {tags, request.caption()}, limit));
     if (page.first() && match.cluster != kNone) {
       response.set_score(match.score);
       RETURN_IF_ERROR(

@@ -17,6 +17,7 @@ absl::Status ListMethods(const Call& /*call*/,
     v1::Method& out = *response.add_methods();
     out.set_name(std::string(method->name()));
     out.set_description(std::string(method->description()));
+    out.set_default_links(std::string(method->default_links()));
     for (const ParameterSpec& spec : method->parameters()) {
       v1::Method::Parameter& parameter = *out.add_parameters();
       parameter.set_name(std::string(spec.name));
@@ -35,23 +36,14 @@ absl::Status CreateClustering(const Call& call,
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.parent(), kGraphPattern));
   RETURN_IF_ERROR(CheckResourceId("clustering", request.clustering_id()));
-  ClusteringRecord record;
-  record.set_id(request.clustering_id());
-  record.set_snapshot_limit(kDefaultSnapshotLimit);
-  RETURN_IF_ERROR(SetSettings({"method"}, v1::Clustering(), record));
   ASSIGN_OR_RETURN(const v1::Preset preset, FindPreset(request.preset()));
-  RETURN_IF_ERROR(ApplyPreset(preset, record));
-  RETURN_IF_ERROR(SetSettings(PathsSet(request.clustering()),
-                              request.clustering(), record));
+  ASSIGN_OR_RETURN(
+      const ClusteringRecord record,
+      NewClustering(request.clustering_id(), preset, request.clustering()));
   return target.graph->Update([&](GraphTransaction& transaction) {
-    record.set_number(transaction.state.record.last_clustering_number() + 1);
-    transaction.state.record.set_last_clustering_number(record.number());
-    const auto [entry, is_new] = transaction.state.clusterings.try_emplace(
-        record.id(), ClusteringState{record});
-    if (!is_new)
-      return AlreadyExists("clustering {} exists already", Quoted(record.id()));
-    transaction.store().PutClustering(record, transaction.writes);
-    FillClustering(transaction.state, entry->second, response);
+    ASSIGN_OR_RETURN(const ClusteringState* clustering,
+                     transaction.AddClustering(record));
+    FillClustering(transaction.state, *clustering, response);
     return absl::OkStatus();
   });
 }
@@ -96,6 +88,7 @@ absl::Status UpdateClustering(const Call& call,
     RETURN_IF_ERROR(ApplyPreset(preset, clustering->record));
     RETURN_IF_ERROR(
         SetSettings(paths, request.clustering(), clustering->record));
+    RETURN_IF_ERROR(CheckLinks(transaction.state.record, clustering->record));
     transaction.store().PutClustering(clustering->record, transaction.writes);
     FillClustering(transaction.state, *clustering, response);
     return absl::OkStatus();

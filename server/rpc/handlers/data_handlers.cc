@@ -236,7 +236,18 @@ absl::Status ReadEdges(const Call& call, const v1::ReadEdgesRequest& request,
                        Sender<v1::ReadEdgesResponse> send) {
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.graph(), kGraphPattern));
-  ASSIGN_OR_RETURN(LinkedPairs pairs, LinkedPairs::Open(*target.graph));
+  std::string_view clustering = request.clustering();
+  if (clustering.find('/') != std::string_view::npos) {
+    ASSIGN_OR_RETURN(const Name name,
+                     ParseName(clustering, kClusteringPattern));
+    if (name.graph != target.name.graph) {
+      return InvalidArgument("clustering {} is not one of graph {}",
+                             Quoted(clustering), Quoted(target.name.graph));
+    }
+    clustering = name.clustering;
+  }
+  ASSIGN_OR_RETURN(LinkedPairs pairs,
+                   LinkedPairs::Open(*target.graph, clustering));
   EdgeStream stream(pairs, send);
   RETURN_IF_ERROR(pairs.ForEach(
       call.MakeContext(), [&](const Edge& pair) { return stream.Add(pair); }));

@@ -32,9 +32,10 @@ absl::Status CreateGraph(const Call& call,
                               preset, record, settings));
   storage::ClusteringRecord clustering;
   RETURN_IF_ERROR(ApplyPreset(preset, clustering));
-  ASSIGN_OR_RETURN(
-      const auto graph,
-      call.backend().catalog().Create(std::move(record), settings, clustering));
+  ASSIGN_OR_RETURN(auto added, AddedClusterings(preset));
+  ASSIGN_OR_RETURN(const auto graph, call.backend().catalog().Create(
+                                         std::move(record), settings,
+                                         clustering, std::move(added)));
   FillGraph(*graph->state(), response);
   return absl::OkStatus();
 }
@@ -66,6 +67,7 @@ absl::Status UpdateGraph(const Call& call,
                    call.Find(request.graph().name(), kGraphPattern));
   const std::vector<std::string> paths = PathsToUpdate(request);
   ASSIGN_OR_RETURN(const v1::Preset preset, FindPreset(request.preset()));
+  ASSIGN_OR_RETURN(const auto added, AddedClusterings(preset));
   BatchResult expiry;
   const auto update = [&](GraphTransaction& transaction) {
     transaction.dry_run = request.validate_only();
@@ -81,6 +83,10 @@ absl::Status UpdateGraph(const Call& call,
                        transaction.FindClustering(kDefaultClustering));
       RETURN_IF_ERROR(ApplyPreset(preset, clustering->record));
       transaction.store().PutClustering(clustering->record, transaction.writes);
+    }
+    for (const storage::ClusteringRecord& clustering : added) {
+      if (transaction.state.clusterings.contains(clustering.id())) continue;
+      RETURN_IF_ERROR(transaction.AddClustering(clustering).status());
     }
     SetSimilarity(std::move(settings), transaction);
     if (record.essential_edges_only() != was_essential_only)

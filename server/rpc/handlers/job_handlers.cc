@@ -78,9 +78,10 @@ absl::Status EstimateJob(const Call& call,
   ASSIGN_OR_RETURN(const Target target,
                    call.Find(request.clustering(), kClusteringPattern));
   ASSIGN_OR_RETURN(const PinnedGraph pinned, target.graph->Pin());
-  ASSIGN_OR_RETURN(const RebuildEstimate estimate,
-                   EstimateRebuild(pinned, target.clustering->record.settings(),
-                                   call.MakeContext()));
+  ASSIGN_OR_RETURN(
+      const RebuildEstimate estimate,
+      EstimateRebuild(target.graph->store(), pinned, target.clustering->record,
+                      call.MakeContext()));
   const storage::GraphRecord& graph = pinned.state->record;
   const LinkEstimate& links = estimate.links;
   response.set_graph_version(graph.version());

@@ -32,8 +32,14 @@ absl::Status LearnSetting(const Call& call, const v1::LearnRequest& request,
     parameters.merge(ParametersOf(settings));
   ASSIGN_OR_RETURN(parameters, CompleteParameters(*method, parameters));
 
-  ASSIGN_OR_RETURN(ScoringGraph prepared,
-                   ScoringGraph::OfNewest(*target.graph));
+  // The links are those that the clustering would have with this method.
+  storage::ClusteringRecord clustering = target.clustering->record;
+  RETURN_IF_ERROR(SetLinksOf(*clustering.mutable_settings(),
+                             clustering.asked_links(), *method));
+  RETURN_IF_ERROR(CheckLinks(target.state->record, clustering));
+  ASSIGN_OR_RETURN(
+      ScoringGraph prepared,
+      ScoringGraph::OfNewest(*target.graph, clustering.settings()));
   int64_t unknown = 0;
   ASSIGN_OR_RETURN(const LabelSet labels,
                    ResolveLabels(call, target, prepared.nodes(), "labels",

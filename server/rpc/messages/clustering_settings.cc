@@ -69,6 +69,10 @@ void FillClustering(const GraphState& graph, const ClusteringState& clustering,
   out.set_name(ClusteringName(graph.record.id(), record.id()));
   out.set_method(record.settings().method());
   *out.mutable_parameters() = record.settings().parameters();
+  out.set_links(record.asked_links());
+  out.set_effective_links(std::string(HasGivenEdges(graph.record)
+                                          ? LinkKindOf(graph.record).name()
+                                          : LinksOnPosts(record.settings())));
   FillSelection(record.settings(), *out.mutable_selection());
   out.set_snapshot_limit(record.snapshot_limit());
   if (!clustering.snapshots.empty()) {
@@ -99,6 +103,8 @@ absl::Status SetSettings(const std::vector<std::string>& paths,
       record.set_snapshot_limit(given.snapshot_limit() > 0
                                     ? given.snapshot_limit()
                                     : kDefaultSnapshotLimit);
+    } else if (path == "links") {
+      record.set_asked_links(given.links());
     } else if (path == "parameters") {
       parameters = {given.parameters().begin(), given.parameters().end()};
     } else if (path.starts_with(kParameterPrefix)) {
@@ -124,7 +130,7 @@ absl::Status SetSettings(const std::vector<std::string>& paths,
   const Selection selection = SelectionOf(record.settings());
   *record.mutable_settings() = MakeSettings(name, parameters);
   SetSelectionOf(*record.mutable_settings(), selection);
-  return absl::OkStatus();
+  return SetLinksOf(*record.mutable_settings(), record.asked_links(), *method);
 }
 
 absl::Status ApplyPreset(const v1::Preset& preset, ClusteringRecord& record) {
@@ -133,9 +139,32 @@ absl::Status ApplyPreset(const v1::Preset& preset, ClusteringRecord& record) {
   return SetSettings({paths.begin(), paths.end()}, preset.clustering(), record);
 }
 
+absl::StatusOr<ClusteringRecord> NewClustering(const std::string& id,
+                                               const v1::Preset& preset,
+                                               const v1::Clustering& given) {
+  ClusteringRecord record;
+  record.set_id(id);
+  record.set_snapshot_limit(kDefaultSnapshotLimit);
+  RETURN_IF_ERROR(SetSettings({"method"}, v1::Clustering(), record));
+  RETURN_IF_ERROR(ApplyPreset(preset, record));
+  RETURN_IF_ERROR(SetSettings(PathsSet(given), given, record));
+  return record;
+}
+
+absl::StatusOr<std::vector<ClusteringRecord>> AddedClusterings(
+    const v1::Preset& preset) {
+  std::vector<ClusteringRecord> records;
+  for (const v1::Clustering& added : preset.added_clusterings()) {
+    ASSIGN_OR_RETURN(records.emplace_back(),
+                     NewClustering(added.name(), v1::Preset(), added));
+  }
+  return records;
+}
+
 std::vector<std::string> PathsSet(const v1::Clustering& given) {
   std::vector<std::string> paths;
   if (!given.method().empty()) paths.emplace_back("method");
+  if (!given.links().empty()) paths.emplace_back("links");
   if (given.snapshot_limit() != 0) paths.emplace_back("snapshot_limit");
   for (const auto& [key, value] : given.parameters())
     paths.push_back(std::string(kParameterPrefix) + key);
@@ -151,7 +180,7 @@ std::vector<std::string> PathsToUpdate(
   const auto& mask = request.update_mask().paths();
   if (mask.empty()) return PathsSet(request.clustering());
   if (mask.size() == 1 && mask[0] == "*")
-    return {"method", "parameters", "snapshot_limit", "selection"};
+    return {"method", "links", "parameters", "snapshot_limit", "selection"};
   return {mask.begin(), mask.end()};
 }
 

@@ -25,6 +25,15 @@ absl::Status SetSettings(const std::vector<std::string>& paths,
 absl::Status ApplyPreset(const v1::Preset& preset,
                          storage::ClusteringRecord& record);
 
+// A clustering without a number yet. What is set in `given` wins over `preset`.
+absl::StatusOr<storage::ClusteringRecord> NewClustering(
+    const std::string& id, const v1::Preset& preset,
+    const v1::Clustering& given);
+
+// The clusterings that `preset` adds to a graph, without numbers yet.
+absl::StatusOr<std::vector<storage::ClusteringRecord>> AddedClusterings(
+    const v1::Preset& preset);
+
 // The paths of the settings that are set in `given`.
 std::vector<std::string> PathsSet(const v1::Clustering& given);
 

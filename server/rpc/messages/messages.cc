@@ -6,10 +6,34 @@
 
 #include "engine/clusters/description.h"
 #include "engine/clusters/warnings.h"
+#include "engine/words/naming.h"
 #include "server/queries/clusters.h"
+#include "server/queries/snapshot_posts.h"
 #include "storage/graph_codec.h"
 
 namespace himag::rpc {
+namespace {
+
+std::vector<uint32_t> StrongestMembers(const SnapshotView& view,
+                                       std::span<const uint32_t> members,
+                                       size_t count) {
+  std::vector<uint32_t> strongest(count);
+  const auto rank = [&](uint32_t node) { return MemberRank(view, node); };
+  std::ranges::partial_sort_copy(members, strongest, {}, rank, rank);
+  return strongest;
+}
+
+absl::Status NameCluster(const Target& target,
+                         std::span<const uint32_t> members, v1::Cluster& out) {
+  SnapshotPosts posts(target.graph->store(), *target.view);
+  ASSIGN_OR_RETURN(const TopicName topic,
+                   NameTopic(posts.ToLink(), target.view->indexes(), members));
+  out.set_title(topic.name);
+  out.mutable_terms()->Add(topic.terms.begin(), topic.terms.end());
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 using google::protobuf::util::TimeUtil;
 
@@ -58,6 +82,7 @@ void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
   out.set_number(record.number());
   out.set_graph_version(record.graph_version());
   out.set_method(record.settings().method());
+  out.set_links(std::string(LinksOf(record)));
   *out.mutable_parameters() = record.settings().parameters();
   SetTime(record.create_time(), *out.mutable_create_time());
   if (record.has_last_post_time())
@@ -75,10 +100,12 @@ void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
             .clusters = record.cluster_count(),
             .selected_nodes = record.selected_node_count(),
             .largest_selected = record.largest_selected_size(),
-            .posts = record.has_links(),
+            .posts = record.has_links() || record.has_own_links(),
             .method = FindMethod(record.settings().method()).value_or(nullptr),
             .selection = SelectionOf(record.settings()),
-            .flat = record.level_count() == 1})) {
+            .flat = record.level_count() == 1,
+            .words = IsLinkedByWords(record),
+            .untagged = record.untagged_node_count()})) {
     out.add_warnings(std::move(warning));
   }
 }
@@ -116,7 +143,13 @@ absl::Status DescribeCluster(const Target& target, uint32_t cluster,
   if (!HasPosts(*target.state)) return absl::OkStatus();
   const NodeLog& nodes = target.view->nodes();
   const std::vector<uint32_t> members = target.view->MembersOf(cluster);
-  const Description in = Describe(TagIndexOf(*target.view), members);
+  Description in = Describe(TagIndexOf(*target.view), members);
+  if (HasTopicNames(target.view->record()))
+    RETURN_IF_ERROR(NameCluster(target, members, out));
+  if (IsLinkedByWords(target.view->record())) {
+    in.typical_posts =
+        StrongestMembers(*target.view, members, in.typical_posts.size());
+  }
   v1::Description& description = *out.mutable_description();
   for (const auto [tag, posts, lift] : in.tags) {
     v1::Description::Tag& entry = *description.add_tags();

@@ -36,7 +36,15 @@ std::vector<v1::Preset> Presets() {
   clustering.mutable_selection()->set_rule(RuleOf(values.selection.rule));
   clustering.mutable_selection()->set_min_cohesion(
       values.selection.min_cohesion);
-  return {defaults, precise};
+
+  v1::Preset marketing = precise;
+  marketing.set_name("marketing");
+  marketing.set_description(
+      "As precise, for influencers, and a second clustering of topics");
+  v1::Clustering& topics = *marketing.add_added_clusterings();
+  topics.set_name("topics");
+  topics.set_method("topics");
+  return {defaults, precise, marketing};
 }
 
 absl::StatusOr<v1::Preset> FindPreset(std::string_view name) {

@@ -78,6 +78,14 @@ function standing(cluster) {
   );
 }
 
+/** @param {Cluster} cluster */
+function termsPart({ terms }) {
+  const chips = terms.map((term) => element("span", "chip term", text(term)));
+  return (
+    terms.length > 0 && section("Terms", element("div", "chips", ...chips))
+  );
+}
+
 /** @param {Description} description */
 function tagsPart({ tags }) {
   const chips = tags.map(({ tag, postCount, lift }) => {
@@ -300,6 +308,7 @@ export async function clusterPage(snapshot, id, cluster, signal) {
       element("p", "warning", `Cluster ${id} was merged into this one.`),
     facts(cluster),
     purity,
+    termsPart(cluster),
     description && tagsPart(description),
     history,
     authors,

@@ -77,10 +77,12 @@ export function colorOf(id, selected) {
 }
 
 /**
+ * The name of a topic, or else a cluster's tags.
  * @param {Cluster} cluster
  * @param {number} most How many tags.
  */
 export function nameOf(cluster, most = 3) {
+  if (cluster.title) return cluster.title;
   const tags = cluster.description?.tags.slice(0, most) ?? [];
   return tags.map(({ tag }) => `#${tag}`).join(" ") || `Cluster ${cluster.id}`;
 }

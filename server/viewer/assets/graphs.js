@@ -150,10 +150,11 @@ function snapshotLink(name) {
 }
 
 /** @param {Clustering} clustering */
-function clusteringRow({ name, method, parameters, latestSnapshot, stale }) {
+function clusteringRow(clustering) {
+  const { name, method, parameters, latestSnapshot, stale } = clustering;
   return [
     linkTo(`${name}/snapshots/latest`, idOf(name)),
-    method,
+    clustering.effectiveLinks === "words" ? `${method}, by words` : method,
     Object.entries(parameters)
       .map(([key, value]) => `${key} ${value}`)
       .sort()

@@ -14,6 +14,7 @@
  * @typedef {object} Clustering
  * @property {string} name
  * @property {string} method
+ * @property {string} effectiveLinks
  * @property {Record<string, number>} parameters
  * @property {string} latestSnapshot
  * @property {boolean} stale
@@ -86,6 +87,8 @@
  * @property {string} beginRow
  * @property {string} endRow
  * @property {Description} [description]
+ * @property {string} title Empty unless it is a topic.
+ * @property {string[]} terms
  */
 
 /**

@@ -1,0 +1,302 @@
+#include "engine/topics/search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/lambdacc/leiden.h"
+#include "engine/topics/arrivals.h"
+#include "engine/topics/merging.h"
+#include "util/status.h"
+
+namespace himag {
+namespace {
+
+// Groups are found at the resolution that modularity has in a graph of this
+// many posts, so that their size does not grow with the graph.
+constexpr double kPostsPerResolution = 1000;
+constexpr double kLeastResolution = 2;
+// How often posts are moved by their words, from scratch and from a model.
+constexpr int kSweeps = 4;
+constexpr int kWarmSweeps = 2;
+// A topic has no subject if the focus of its Glue is below kLeastFocus, and
+// below kLeastShareOfFocus times the mean. Nor has it one if the share of short
+// terms exceeds kMostShortShare by more than kNameCredit times that of its
+// name.
+constexpr double kLeastFocus = 0.37;
+constexpr double kLeastShareOfFocus = 0.68;
+constexpr double kMostShortShare = 0.3;
+constexpr double kNameCredit = 1.5;
+// A topic that was shown or hidden stays so until it is beyond those limits by
+// this factor.
+constexpr double kGlueMargin = 1.3;
+// A group is kept from merging with subjects on less suspicion than hides it.
+constexpr double kGroupLeeway = 0.4;
+// A post with less WordedTopics::evidence says nothing about its topic.
+constexpr double kLeastEvidence = 0.5;
+// Where a number of topics is asked for: how often it is aimed at, by what
+// share it may be missed, and the least size of a topic, as a share of the
+// mean.
+constexpr int kMostAims = 4;
+constexpr double kTolerance = 0.1;
+constexpr double kLeastShareOfMean = 0.05;
+
+size_t CountGroups(const Partition& partition) {
+  return std::ranges::count_if(GroupSizes(partition),
+                               [](uint32_t size) { return size > 0; });
+}
+
+// Makes background of the groups that have too few voices.
+void DropQuiet(const Voices& voices, Partition& groups) {
+  const std::vector<double> counts = voices.Count(groups);
+  for (uint32_t& group : groups) {
+    if (group != kNone && counts[group] < kLeastVoices) group = kNone;
+  }
+}
+
+// Whether the small words of a language make up `glue`. The higher `leeway` is,
+// the more of them that takes.
+bool IsSmallWords(const Glue& glue, double leeway) {
+  return glue.short_share - kNameCredit * glue.name_share >
+         kMostShortShare * leeway;
+}
+
+class TopicSearch {
+ public:
+  TopicSearch(const Objective& objective, const Corpus& corpus,
+              const TopicPlacement& before, const Context& context)
+      : objective_(objective),
+        corpus_(corpus),
+        before_(before),
+        context_(context),
+        warm_(CountGroups(before.topics) > 0),
+        unsettled_(before.known.size(), true) {
+    const uint64_t unreviewed =
+        before.unreviewed + std::ranges::count(before.known, false);
+    // All groups are reviewed whenever the posts have doubled, and always
+    // without words, since other edges can change between old vertices.
+    if (warm_ && has_words() && 2 * unreviewed < unsettled_.size()) {
+      unreviewed_ = unreviewed;
+      reviews_all_ = false;
+      unsettled_ = FindUnsettled(objective, before.known);
+    }
+  }
+
+  // Sets the groups: at least `least`, if the graph has so many.
+  absl::Status FindGroups(uint32_t least) {
+    const auto linked = std::ranges::count_if(
+        objective_.masses(), [](double mass) { return mass > 0; });
+    double resolution = std::max(
+        kLeastResolution, static_cast<double>(linked) / kPostsPerResolution);
+    resolution = std::max(resolution, least / 4.0);
+    const double lambda = resolution * objective_.NeutralLambda();
+    if (reviews_all_) {
+      RETURN_IF_ERROR(ReviewGroups(lambda, least));
+    } else {
+      groups_ = ExtendGroups(objective_, lambda, before_.groups, unsettled_);
+      DropQuiet(corpus_.voices, groups_);
+      CloseGaps(groups_);
+    }
+    if (has_words()) group_glues_ = FindGlue(corpus_, groups_);
+    return absl::OkStatus();
+  }
+
+  // Merges the groups into `count` topics or, if that is 0, as far as their
+  // affinities go.
+  absl::StatusOr<FoundTopics> Find(uint32_t count) const {
+    MergeOptions options = {.count = count,
+                            .old_topics = Majorities(groups_, before_.topics)};
+    for (const Glue& glue : group_glues_) {
+      options.has_subject.push_back(!IsSmallWords(glue, kGroupLeeway));
+    }
+    if (count > 0) {
+      options.least_size = static_cast<uint32_t>(
+          kLeastShareOfMean * static_cast<double>(groups_.size()) / count);
+    }
+    const uint32_t least_size = options.least_size;
+    ASSIGN_OR_RETURN(const Partition leaders,
+                     MergeGroups(GroupGraph(corpus_.network, groups_),
+                                 std::move(options), context_));
+    Partition topics = groups_;
+    for (uint32_t& topic : topics) {
+      if (topic != kNone) topic = leaders[topic];
+    }
+    const std::vector<uint32_t> sizes = GroupSizes(topics);
+    for (uint32_t& topic : topics) {
+      if (topic != kNone && sizes[topic] < least_size) topic = kNone;
+    }
+    Partition shown = topics;
+    if (has_words()) {
+      ASSIGN_OR_RETURN(WordedTopics worded, ReadWords(std::move(topics)));
+      topics = std::move(worded.topics);
+      if (reviews_all_ && count == 0) FreeSubjects(topics);
+      CloseGaps(topics);
+      shown = topics;
+      HideWithoutSubject(shown);
+      HideSilent(worded.evidence, shown);
+    }
+    corpus_.voices.DropDominant(shown);
+    DropQuiet(corpus_.voices, shown);
+    return FoundTopics{groups_, std::move(topics), unreviewed_,
+                       std::move(shown)};
+  }
+
+ private:
+  bool has_words() const { return corpus_.terms.term_count() > 0; }
+
+  // Raises `lambda` while that leads towards `least` groups.
+  absl::Status ReviewGroups(double lambda, uint32_t least) {
+    for (int tries = 0; tries < kMostAims; ++tries, lambda *= 3) {
+      ASSIGN_OR_RETURN(Partition groups, LeidenRound(objective_, lambda,
+                                                     before_.groups, context_));
+      DropQuiet(corpus_.voices, groups);
+      CloseGaps(groups);
+      if (CountGroups(groups) < CountGroups(groups_)) break;
+      groups_ = std::move(groups);
+      if (CountGroups(groups_) >= least) break;
+    }
+    return absl::OkStatus();
+  }
+
+  // Where small words have joined groups that have subjects, makes each of
+  // those groups a topic of its own.
+  void FreeSubjects(Partition& topics) const {
+    const std::vector<Glue> glues = FindGlue(corpus_, topics);
+    const Partition owners = Majorities(groups_, topics);
+    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
+      const uint32_t group = groups_[vertex];
+      uint32_t& topic = topics[vertex];
+      if (group == kNone || topic == kNone || owners[group] != topic) continue;
+      if (IsSmallWords(glues[topic], 1) &&
+          group_glues_[group].short_share < kMostShortShare) {
+        topic = static_cast<uint32_t>(glues.size()) + group;
+      }
+    }
+  }
+
+  // Moves the unsettled posts by their words, those that are not at home, and
+  // those that were background.
+  absl::StatusOr<WordedTopics> ReadWords(Partition topics) const {
+    const Partition homes = ReturnHome(topics);
+    std::vector<bool> movers = unsettled_;
+    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
+      const bool was_background = before_.themes[vertex] == kNone;
+      if (was_background || topics[vertex] != homes[vertex]) {
+        movers[vertex] = true;
+      }
+    }
+    WordedTopics worded = {.topics = std::move(topics)};
+    const int sweeps = warm_ ? kWarmSweeps : kSweeps;
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      RETURN_IF_ERROR(context_.Progress("reading words", 1.0 * sweep / sweeps));
+      worded = MoveByWords(corpus_, worded.topics, homes, movers);
+    }
+    return worded;
+  }
+
+  // Makes background of the posts whose words say next to nothing.
+  void HideSilent(std::span<const float> evidence, Partition& topics) const {
+    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
+      const bool was_shown = before_.themes[vertex] != kNone;
+      const double least = was_shown ? kLeastEvidence / 2 : kLeastEvidence;
+      if (evidence[vertex] < least) topics[vertex] = kNone;
+    }
+  }
+
+  // Returns for each old post the topic that carries on its previous one. Words
+  // had moved many posts out of their group's topic, so this puts them back in
+  // `topics`, unless their group has become part of a new topic.
+  Partition ReturnHome(Partition& topics) const {
+    Partition heirs = Majorities(before_.topics, topics);
+    auto unused = static_cast<uint32_t>(GroupSizes(topics).size());
+    std::vector<bool> is_heir(unused);
+    for (uint32_t& heir : heirs) {
+      if (heir == kNone) {
+        heir = unused++;
+      } else {
+        is_heir[heir] = true;
+      }
+    }
+    Partition homes(topics.size(), kNone);
+    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
+      if (before_.topics[vertex] == kNone) continue;
+      homes[vertex] = heirs[before_.topics[vertex]];
+      uint32_t& topic = topics[vertex];
+      if (topic == kNone || is_heir[topic]) topic = homes[vertex];
+    }
+    return homes;
+  }
+
+  // Makes background of the topics that only small words hold together.
+  void HideWithoutSubject(Partition& topics) const {
+    const std::vector<Glue> glues = FindGlue(corpus_, topics);
+    double total_focus = 0;
+    double posts = 0;
+    for (const uint32_t topic : topics) {
+      if (topic == kNone) continue;
+      total_focus += glues[topic].focus;
+      ++posts;
+    }
+    if (posts == 0) return;
+    const double least_focus =
+        std::min(kLeastFocus, kLeastShareOfFocus * total_focus / posts);
+    // Above 0 for a topic if more of its posts were shown than hidden.
+    std::vector<int64_t> balance(glues.size());
+    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
+      if (topics[vertex] == kNone || before_.topics[vertex] == kNone) continue;
+      balance[topics[vertex]] += before_.themes[vertex] == kNone ? -1 : 1;
+    }
+    for (uint32_t& topic : topics) {
+      if (topic == kNone) continue;
+      double leeway = 1;
+      if (balance[topic] > 0) leeway = kGlueMargin;
+      if (balance[topic] < 0) leeway = 1 / kGlueMargin;
+      const Glue& glue = glues[topic];
+      if (glue.focus * leeway < least_focus || IsSmallWords(glue, leeway)) {
+        topic = kNone;
+      }
+    }
+  }
+
+  const Objective& objective_;
+  const Corpus& corpus_;
+  const TopicPlacement& before_;
+  const Context& context_;
+  const bool warm_;
+  bool reviews_all_ = true;
+  uint64_t unreviewed_ = 0;
+  std::vector<bool> unsettled_;  // By vertex: it may change its place.
+  Partition groups_;
+  std::vector<Glue> group_glues_;  // Empty without words.
+};
+
+}  // namespace
+
+absl::StatusOr<FoundTopics> FindTopics(const Objective& objective,
+                                       const Corpus& corpus,
+                                       const TopicPlacement& before,
+                                       uint32_t wanted,
+                                       const Context& context) {
+  TopicSearch search(objective, corpus, before, context);
+  RETURN_IF_ERROR(search.FindGroups(wanted + wanted / 2));
+  ASSIGN_OR_RETURN(FoundTopics best, search.Find(wanted));
+  if (wanted == 0) return best;
+
+  // Some topics turn out to have no subject, or lose their posts to others.
+  const auto shortfall = [&](const FoundTopics& found) {
+    return wanted - static_cast<double>(CountGroups(found.shown));
+  };
+  double missing = shortfall(best);
+  double count = wanted;
+  for (int aim = 1; aim < kMostAims; ++aim) {
+    if (std::abs(missing) <= kTolerance * wanted) break;
+    count = std::max(1.0, count + missing);
+    ASSIGN_OR_RETURN(FoundTopics found,
+                     search.Find(static_cast<uint32_t>(count)));
+    missing = shortfall(found);
+    if (std::abs(missing) < std::abs(shortfall(best))) best = std::move(found);
+  }
+  return best;
+}
+
+}  // namespace himag

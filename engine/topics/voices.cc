@@ -1,0 +1,163 @@
+#include "engine/topics/voices.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/data/node_log.h"
+#include "engine/disjoint_sets.h"
+#include "engine/topics/placement.h"
+
+namespace himag {
+namespace {
+
+// Posts that are this similar by their words are copies. Texts on one subject
+// are often alike, but seldom as much.
+constexpr double kCopySimilarity = 0.85;
+// An account repeats its own tags. So posts without an author are one voice if
+// they share this many tags, and those are this share of the tags of both.
+constexpr double kRepeatedTags = 4;
+constexpr double kRepeatedShare = 0.5;
+constexpr double kRepeatedSimilarity =
+    0.3;  // Tags are not compared on weaker edges.
+// In a smaller group, one voice may have a majority by chance.
+constexpr uint32_t kLeastDominated = 20;
+
+// No authors if there are too few to make a topic: then the question is what
+// those few talk about.
+Partition AuthorsOfVertices(const MethodInput& input) {
+  Partition authors(input.graph.size(), kNone);
+  if (input.nodes == nullptr) return authors;
+  for (size_t vertex = 0; vertex < input.keys.size(); ++vertex) {
+    authors[vertex] = input.nodes->Of(input.keys[vertex]).author;
+  }
+  const auto silent = std::ranges::count(authors, kNone);
+  const auto named = std::ranges::count_if(
+      GroupSizes(authors), [](uint32_t posts) { return posts > 0; });
+  if (static_cast<double>(silent + named) < kLeastVoices) {
+    std::ranges::fill(authors, kNone);
+  }
+  return authors;
+}
+
+// `a` and `b` are ascending.
+bool RepeatTags(std::span<const uint32_t> a, std::span<const uint32_t> b) {
+  const auto fewer = static_cast<double>(std::min(a.size(), b.size()));
+  const auto both = static_cast<double>(a.size() + b.size());
+  const double needed =
+      std::max(kRepeatedTags, both * kRepeatedShare / (1 + kRepeatedShare));
+  if (fewer < needed) return false;
+  uint32_t shared = 0;
+  for (size_t i = 0, j = 0; i < a.size() && j < b.size();) {
+    const uint32_t tag_of_a = a[i];
+    const uint32_t tag_of_b = b[j];
+    shared += tag_of_a == tag_of_b ? 1 : 0;
+    i += tag_of_a <= tag_of_b ? 1 : 0;
+    j += tag_of_b <= tag_of_a ? 1 : 0;
+  }
+  return shared >= needed;
+}
+
+// For each vertex, the vertex that stands for its block.
+Partition FindBlocks(const MethodInput& input, const Partition& authors) {
+  Partition blocks(input.graph.size());
+  DisjointSets sets(input.graph.size());
+  if (input.words != nullptr) {
+    std::vector<std::span<const uint32_t>> tags(blocks.size());
+    for (size_t vertex = 0; vertex < tags.size(); ++vertex) {
+      if (input.nodes == nullptr || authors[vertex] != kNone) continue;
+      tags[vertex] = input.nodes->TagsOf(input.keys[vertex]);
+    }
+    for (const auto& [a, b, weight] : input.graph.edges) {
+      if (weight < kRepeatedSimilarity || sets.Connected(a, b)) continue;
+      if (weight >= kCopySimilarity || RepeatTags(tags[a], tags[b])) {
+        sets.Unite(a, b);
+      }
+    }
+  }
+  for (uint32_t vertex = 0; vertex < blocks.size(); ++vertex) {
+    blocks[vertex] = sets.Find(vertex);
+  }
+  return blocks;
+}
+
+}  // namespace
+
+Voices::Voices(const MethodInput& input)
+    : authors_(AuthorsOfVertices(input)),
+      blocks_(FindBlocks(input, authors_)),
+      posts_of_authors_(MembersOfGroups(authors_)) {
+  const std::vector<uint32_t> sizes = GroupSizes(blocks_);
+  for (const uint32_t block : blocks_) block_sizes_.push_back(sizes[block]);
+}
+
+std::vector<Edge> Voices::Discount(std::span<const Edge> edges) const {
+  std::vector<uint32_t> repeats(authors_.size(), 1);
+  if (!posts_of_authors_.empty()) {
+    for (const Edge& edge : edges) {
+      if (!HaveOneAuthor(edge.a, edge.b)) continue;
+      ++repeats[edge.a];
+      ++repeats[edge.b];
+    }
+  }
+  std::vector<double> factors(repeats.size());
+  for (size_t vertex = 0; vertex < repeats.size(); ++vertex) {
+    factors[vertex] =
+        1 / std::sqrt(std::max(repeats[vertex], block_sizes_[vertex]));
+  }
+  // Products of weights must not round to 0.
+  constexpr double kLeastWeight = 1e-30;
+  std::vector<Edge> discounted;
+  discounted.reserve(edges.size());
+  for (const auto& [a, b, weight] : edges) {
+    if (blocks_[a] == blocks_[b] || HaveOneAuthor(a, b)) continue;
+    discounted.push_back(
+        {a, b, std::max(weight * factors[a] * factors[b], kLeastWeight)});
+  }
+  return discounted;
+}
+
+std::vector<double> Voices::Votes(const Partition& groups) const {
+  std::vector<double> votes(groups.size());
+  for (size_t vertex = 0; vertex < votes.size(); ++vertex) {
+    votes[vertex] = 1.0 / block_sizes_[vertex];
+  }
+  std::vector<uint32_t> counts(GroupSizes(groups).size());
+  for (const std::vector<uint32_t>& posts : posts_of_authors_) {
+    for (const uint32_t post : posts) {
+      if (groups[post] != kNone) ++counts[groups[post]];
+    }
+    for (const uint32_t post : posts) {
+      const size_t sharers =
+          groups[post] == kNone ? posts.size() : counts[groups[post]];
+      votes[post] = std::min(votes[post], 1 / static_cast<double>(sharers));
+    }
+    for (const uint32_t post : posts) {
+      if (groups[post] != kNone) counts[groups[post]] = 0;
+    }
+  }
+  return votes;
+}
+
+std::vector<double> Voices::Count(const Partition& groups) const {
+  const std::vector<double> votes = Votes(groups);
+  std::vector<double> counts(GroupSizes(groups).size());
+  for (size_t vertex = 0; vertex < votes.size(); ++vertex) {
+    if (groups[vertex] != kNone) counts[groups[vertex]] += votes[vertex];
+  }
+  return counts;
+}
+
+void Voices::DropDominant(Partition& groups) const {
+  const std::vector<uint32_t> sizes = GroupSizes(groups);
+  const Partition authors = Majorities(groups, authors_);
+  const Partition blocks = Majorities(groups, blocks_);
+  for (size_t vertex = 0; vertex < groups.size(); ++vertex) {
+    const uint32_t group = groups[vertex];
+    if (group == kNone || sizes[group] < kLeastDominated) continue;
+    const bool by_author =
+        authors[group] != kNone && authors[group] == authors_[vertex];
+    if (by_author || blocks[group] == blocks_[vertex]) groups[vertex] = kNone;
+  }
+}
+
+}  // namespace himag

@@ -1,0 +1,91 @@
+#include "engine/words/word_cohesion.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "engine/cohesion.h"
+#include "engine/context.h"
+
+namespace himag {
+namespace {
+
+// The sum of the unit vectors of some posts. Its product with the vector of one
+// more post is the sum of that post's cosines with them.
+class UnitVectorSum {
+ public:
+  explicit UnitVectorSum(const PostWords& words)
+      : words_(words), sums_(words.weights.size()) {}
+
+  void Add(uint32_t node) {
+    ++posts_;
+    const std::span<const uint32_t> terms = words_.Of(node);
+    double squared_length = 0;
+    for (const uint32_t term : terms)
+      squared_length += double{words_.weights[term]} * words_.weights[term];
+    if (squared_length == 0) return;
+    const double scale = 1 / std::sqrt(squared_length);
+    for (const uint32_t term : terms) {
+      const double part = words_.weights[term] * scale;
+      if (part == 0) continue;
+      if (sums_[term] == 0) used_.push_back(term);
+      cosines_ += part * sums_[term];
+      sums_[term] += part;
+    }
+  }
+
+  double MeanCosine() const {
+    if (posts_ < 2) return 0;
+    return std::min(1.0, 2 * cosines_ / (posts_ * (posts_ - 1)));
+  }
+
+  void Clear() {
+    for (const uint32_t term : used_) sums_[term] = 0;
+    used_.clear();
+    posts_ = 0;
+    cosines_ = 0;
+  }
+
+ private:
+  const PostWords& words_;
+  std::vector<double> sums_;    // By term.
+  std::vector<uint32_t> used_;  // The terms that have a sum.
+  double posts_ = 0;
+  double cosines_ = 0;  // Of all pairs.
+};
+
+}  // namespace
+
+void SetCohesionFromWords(const PostWords& words, int threads,
+                          Hierarchy& hierarchy) {
+  // A cluster takes over the sum of its largest child, so a post is added at
+  // most log(posts) times, however deep the tree is.
+  std::vector<Cluster>& clusters = hierarchy.clusters;
+  const std::vector<uint32_t> largest = LargestChildren(clusters);
+  std::vector<uint32_t> leaves;
+  for (uint32_t index = 0; index < clusters.size(); ++index) {
+    if (largest[index] == kNone) leaves.push_back(index);
+  }
+  std::vector<std::unique_ptr<UnitVectorSum>> sums(threads);
+  ParallelFor(threads, leaves.size(), [&](size_t task, int worker) {
+    if (!sums[worker]) sums[worker] = std::make_unique<UnitVectorSum>(words);
+    UnitVectorSum& sum = *sums[worker];
+    const auto add = [&](uint32_t row) { sum.Add(hierarchy.nodes[row]); };
+    uint32_t index = leaves[task];
+    clusters[index].ForEachRow(add);
+    while (true) {
+      Cluster& cluster = clusters[index];
+      cluster.cohesion = sum.MeanCosine();
+      if (cluster.parent == kNone || largest[cluster.parent] != index) break;
+      index = cluster.parent;
+      const RowRange outer = clusters[index].rows;
+      for (uint32_t row = outer.begin; row < cluster.rows.begin; ++row)
+        add(row);
+      for (uint32_t row = cluster.rows.end; row < outer.end; ++row) add(row);
+    }
+    sum.Clear();
+  });
+}
+
+}  // namespace himag
