@@ -89,7 +89,8 @@ def awkward_inputs(captions: list[str]) -> dict[str, list[str]]:
     def emoji() -> str:
         return "".join(chance.choices(EMOJI, k=25))
 
-    pool = [word for caption in captions for word in caption.split()]
+    # Without `#`, or such a caption would exceed the limit on tags.
+    pool = [word for caption in captions for word in caption.replace("#", " ").split()]
     typical = sorted(captions, key=len)[len(captions) // 2]
     return {
         "20 of the largest size": [largest(pool, " ") for _ in range(20)],
