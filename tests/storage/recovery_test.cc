@@ -2,6 +2,7 @@
 // while memory is short.
 
 #include <gmock/gmock.h>
+#include <malloc.h>
 #include <rocksdb/db.h>
 #include <sys/resource.h>
 
@@ -201,6 +202,10 @@ using ShortMemoryTest = testing::TestWithParam<ShortWhile>;
 
 // Each try has more room, until one succeeds.
 TEST_P(ShortMemoryTest, AWriteIsWholeOrRefused) {
+  // Under a limit, the programs' allocator unmaps what it frees, so any thread
+  // can have it. The tests' allocator would keep it for the thread that freed
+  // it.
+  mallopt(M_MMAP_THRESHOLD, 64 << 10);
   constexpr int kChanges = 400;
   const ScratchDir folder;
   auto database = Must(Database::Open({folder.path()}));
