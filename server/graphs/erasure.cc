@@ -100,6 +100,19 @@ std::set<uint64_t> SimilaritiesInUse(const GraphState& state) {
   return versions;
 }
 
+// Takes the unused tags out of the `ignored` tags of earlier settings, unless
+// the `present` settings have them too. An empty tag, which no post can have,
+// stands in for them, so that the lists are equal only if they were before.
+void PurgeIgnoredTags(absl::FunctionRef<bool(std::string_view)> is_unused,
+                      const SimilaritySettings& present,
+                      std::vector<std::string>& ignored) {
+  const size_t erased = std::erase_if(ignored, [&](const std::string& tag) {
+    return is_unused(tag) &&
+           !std::ranges::binary_search(present.ignored_tags, tag);
+  });
+  if (erased > 0) ignored.emplace(ignored.begin());
+}
+
 // Takes the tags that no post has out of the stored similarity settings, which
 // changes no similarity between the posts that are left. What the user has put
 // in the present settings stays.
@@ -117,7 +130,8 @@ absl::Status PurgeSimilarities(
     ASSIGN_OR_RETURN(SimilaritySettings settings, store.GetSimilarity(version));
     const bool present =
         version == transaction.state.record.similarity_version();
-    if (!present) std::erase_if(settings.ignored_tags, is_unused);
+    PurgeIgnoredTags(is_unused, *transaction.state.similarity,
+                     settings.ignored_tags);
     if (!present || settings.tag_weighting != TagWeighting::kGiven) {
       std::erase_if(settings.tag_weights,
                     [&](const auto& entry) { return is_unused(entry.first); });

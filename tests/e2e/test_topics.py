@@ -291,6 +291,24 @@ def test_of_the_similarity_only_ignored_tags_count(server):
     assert set(ids_by_subject(graph)) == set(SUBJECTS) - {"coffee"}
 
 
+@pytest.mark.parametrize("still_ignored", [True, False])
+def test_a_purge_neither_hides_nor_invents_a_change_of_ignored_tags(
+    server, still_ignored
+):
+    coffee = VOCABULARIES["coffee"].split()  # They are words, but nobody's tags.
+    graph = topics_of(server, market(), similarity={"ignored_tags": coffee})
+    ignored = coffee if still_ignored else []
+    similarity = {"threshold": 0.9, "ignored_tags": ignored}
+    server.api.UpdateGraph(
+        graph={"name": graph.name, "similarity": similarity},
+        update_mask={"paths": ["similarity"]},
+    )
+    server.api.PurgeGraph(name=graph.name)
+    verify(server)
+    assert graph.refresh().work.incremental == still_ignored
+    assert ("coffee" not in ids_by_subject(graph)) == still_ignored
+
+
 @pytest.mark.parametrize("keep", ["KEEP_EDGES_ALL", "KEEP_EDGES_ESSENTIAL"])
 def test_words_leave_the_graphs_own_links_alone(server, keep):
     graph = Graph(server, keep_edges=keep)
