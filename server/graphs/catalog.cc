@@ -31,36 +31,31 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Catalog::Create(
                    storage::NewGraphNumber(database_, transaction));
   record.set_number(number);
   record.set_similarity_version(1);
-  record.set_last_clustering_number(1);
   record.set_create_time(Now());
   record.set_update_time(record.create_time());
 
   const Method& method = *Methods().front();
   ASSIGN_OR_RETURN(const Parameters defaults, CompleteParameters(method, {}));
   clustering.set_id(std::string(kDefaultClustering));
-  clustering.set_number(record.last_clustering_number());
   if (!clustering.has_settings())
     *clustering.mutable_settings() = MakeSettings(method.name(), defaults);
   clustering.set_snapshot_limit(kDefaultSnapshotLimit);
-  for (storage::ClusteringRecord& other : others) {
-    other.set_number(record.last_clustering_number() + 1);
-    record.set_last_clustering_number(other.number());
-  }
 
-  const storage::GraphStore store(database_, number);
-  storage::GraphStore::PutGraph(record, transaction);
-  store.PutSimilarity(record.similarity_version(), similarity, transaction);
-  store.PutClustering(clustering, transaction);
-  for (const storage::ClusteringRecord& other : others)
-    store.PutClustering(other, transaction);
-
-  // All is allocated before the write, so that nothing can fail after it.
   GraphState state;
   state.record = std::move(record);
   state.similarity = std::make_shared<SimilaritySettings>(similarity);
-  state.clusterings[clustering.id()].record = clustering;
-  for (const storage::ClusteringRecord& other : others)
-    state.clusterings[other.id()].record = other;
+  state.AddClustering(std::move(clustering));
+  for (storage::ClusteringRecord& other : others)
+    state.AddClustering(std::move(other));
+
+  const storage::GraphStore store(database_, number);
+  storage::GraphStore::PutGraph(state.record, transaction);
+  store.PutSimilarity(state.record.similarity_version(), similarity,
+                      transaction);
+  for (const auto& [id, added] : state.clusterings)
+    store.PutClustering(added.record, transaction);
+
+  // All is allocated before the write, so that nothing can fail after it.
   auto graph =
       std::make_shared<HostedGraph>(database_, memory_, std::move(state));
   decltype(graphs_) entry = {{graph->id(), graph}};

@@ -1,12 +1,9 @@
 #include "server/graphs/hosted_graph.h"
 
-#include <algorithm>
-
 #include "absl/cleanup/cleanup.h"
 #include "server/base/memory_budget.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
-#include "server/graphs/stored_links.h"
 #include "storage/result_store.h"
 #include "util/assert.h"
 #include "util/status.h"
@@ -14,78 +11,10 @@
 namespace himag {
 namespace {
 
-constexpr size_t kViewsKept = 6;
 // Arrays that grow while they are loaded exist twice for a moment.
 constexpr uint64_t kCopiesWhileLoading = 2;
 
-// Null if it has been deleted.
-const ClusteringState* ClusteringNumbered(const GraphState& state,
-                                          uint64_t number) {
-  for (const auto& [id, clustering] : state.clusterings) {
-    if (clustering.record.number() == number) return &clustering;
-  }
-  return nullptr;
-}
-
-// In place of the number of a clustering, as the owner of the graph's links.
-constexpr uint64_t kSharedLinks = 0;
-
-// Empty if `owner` is a clustering that has been deleted.
-const storage::LinkState& LinkStateOf(const GraphState& state, uint64_t owner) {
-  if (owner == kSharedLinks) return state.links;
-  const ClusteringState* clustering = ClusteringNumbered(state, owner);
-  return clustering != nullptr ? clustering->OwnLinks()
-                               : storage::LinkState::default_instance();
-}
-
-// Whether the store's table of link edges is emptied between the two states.
-bool ReplacesEdges(const storage::LinkState& before,
-                   const storage::LinkState& after) {
-  return after.epoch() != before.epoch() ||
-         after.stored_edges() < before.stored_edges();
-}
-
 }  // namespace
-
-GraphTransaction::GraphTransaction(HostedGraph& graph)
-    : state(*graph.state()), graph_(graph) {}
-
-const storage::GraphStore& GraphTransaction::store() const {
-  return graph_.store();
-}
-
-absl::StatusOr<ClusteringState*> GraphTransaction::FindClustering(
-    std::string_view id) {
-  RETURN_IF_ERROR(state.FindClustering(id).status());
-  return &state.clusterings.find(id)->second;
-}
-
-absl::StatusOr<const ClusteringState*> GraphTransaction::AddClustering(
-    storage::ClusteringRecord record) {
-  if (state.clusterings.contains(record.id()))
-    return AlreadyExists("clustering {} exists already", Quoted(record.id()));
-  RETURN_IF_ERROR(CheckLinks(state.record, record));
-  record.set_number(state.record.last_clustering_number() + 1);
-  state.record.set_last_clustering_number(record.number());
-  store().PutClustering(record, writes);
-  ClusteringState& clustering = state.clusterings[record.id()];
-  clustering.record = std::move(record);
-  return &clustering;
-}
-
-absl::StatusOr<const GraphData*> GraphTransaction::OldData() {
-  graph_.write_mutex_.AssertHeld();
-  ASSIGN_OR_RETURN(const PinnedGraph pinned, graph_.Load());
-  return pinned.data.get();  // It stays published while the transaction lasts.
-}
-
-absl::StatusOr<GraphData*> GraphTransaction::MutableData() {
-  if (new_data_ == nullptr) {
-    ASSIGN_OR_RETURN(const GraphData* old, OldData());
-    new_data_ = std::make_shared<GraphData>(*old);
-  }
-  return new_data_.get();
-}
 
 HostedGraph::HostedGraph(storage::Database& database, MemoryBudget& memory,
                          GraphState state)
@@ -174,52 +103,8 @@ absl::StatusOr<PinnedLinks> HostedGraph::PinLinks(
   ASSIGN_OR_RETURN(const PinnedGraph keep_loaded, Pin());
   // With writers held off, the store has the links of the published state.
   LOCK_OR_RETURN(write_mutex_);
-  PinnedLinks links;
-  ASSIGN_OR_RETURN(links.graph, Load());
-  const GraphState& state = *links.graph.state;
-  links.kind = &LinkKindOf(state.record);
-  uint64_t owner = kSharedLinks;
-  if (!clustering_id.empty()) {
-    ASSIGN_OR_RETURN(const ClusteringState* clustering,
-                     state.FindClustering(clustering_id));
-    links.kind = &LinkKindOf(state.record,
-                             clustering->snapshots.empty()
-                                 ? clustering->record.settings()
-                                 : clustering->snapshots.back().settings());
-    if (links.kind->belongs_to_clustering())
-      owner = clustering->record.number();
-  }
-  const storage::LinkState& progress = LinkStateOf(state, owner);
-  if (progress.epoch() > 0) {
-    ASSIGN_OR_RETURN(links.similarity,
-                     store_.GetSimilarity(progress.similarity_version()));
-  }
-  const storage::LinkTables tables = owner == kSharedLinks
-                                         ? storage::LinkTables(store_)
-                                         : storage::LinkTables(store_, owner);
-  std::shared_ptr<LinkEdges> edges = link_edges_[owner].lock();
-  if (edges == nullptr) edges = std::make_shared<LinkEdges>(tables);
-  link_edges_[owner] = edges;
-  auto store = std::make_unique<StoredLinks>(tables, progress);
-  RETURN_IF_ERROR(store->Pin(std::move(edges)));
-  links.store = std::move(store);
-  return links;
-}
-
-void HostedGraph::DetachLinkEdges(const GraphState* after) {
-  const std::shared_ptr<const GraphState> before = state();
-  for (auto next = link_edges_.begin(); next != link_edges_.end();) {
-    const auto entry = next++;
-    const uint64_t owner = entry->first;
-    const storage::LinkState& old = LinkStateOf(*before, owner);
-    const std::shared_ptr<LinkEdges> edges = entry->second.lock();
-    if (edges != nullptr) {
-      if (after != nullptr && !ReplacesEdges(old, LinkStateOf(*after, owner)))
-        continue;
-      edges->Detach(old.stored_edges());
-    }
-    link_edges_.erase(entry);
-  }
+  ASSIGN_OR_RETURN(PinnedGraph graph, Load());
+  return link_readers_.Pin(store_, std::move(graph), clustering_id);
 }
 
 bool HostedGraph::loaded() const {
@@ -238,13 +123,11 @@ HostedGraph::Clock::time_point HostedGraph::last_use() const {
 }
 
 void HostedGraph::CountMemory() {
-  uint64_t bytes = refresh_cache_bytes_;
+  uint64_t bytes = refresh_cache_bytes_ + views_.bytes();
   if (published_.data != nullptr) {
     data_bytes_ = BytesOf(*published_.data);
     bytes += data_bytes_;
   }
-  ASSERT(views_.size() <= kViewsKept);
-  for (const auto& view : views_) bytes += ViewBytes(view->record());
   if (bytes == counted_bytes_) return;
   memory_.AddCached(static_cast<int64_t>(bytes - counted_bytes_));
   counted_bytes_ = bytes;
@@ -260,7 +143,7 @@ void HostedGraph::CountRefreshCache() {
 void HostedGraph::TrimRefreshCache() {
   const std::shared_ptr<const GraphState> now = state();
   const auto is_deleted = [&](const auto& entry) {
-    return ClusteringNumbered(*now, entry.first) == nullptr;
+    return now->ClusteringNumbered(entry.first) == nullptr;
   };
   std::erase_if(refresh_cache_.method_edges, is_deleted);
   std::erase_if(refresh_cache_.own_links, is_deleted);
@@ -281,10 +164,7 @@ bool HostedGraph::DropUnused() {
   Views views;
   const MutexLock lock(mutex_);
   if (working.held()) refresh_cache_bytes_ = 0;
-  for (auto next = views_.begin(); next != views_.end();) {
-    const auto view = next++;
-    if (view->use_count() == 1) views.splice(views.end(), views_, view);
-  }
+  views = views_.TakeUnused();
   // A view shares the data, and so does a job, even of an earlier version.
   if (working.held() && writing.held() && views_.empty() &&
       published_.data.use_count() == 1) {
@@ -300,14 +180,8 @@ absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
     const storage::SnapshotRecord& snapshot) {
   MutexLock lock(mutex_);
   last_use_ = Clock::now();
-  const auto kept = std::ranges::find_if(views_, [&](const auto& view) {
-    return view->clustering_number() == clustering.record.number() &&
-           view->record().number() == snapshot.number();
-  });
-  if (kept != views_.end()) {
-    views_.splice(views_.begin(), views_, kept);
-    return *kept;
-  }
+  if (auto kept = views_.Find(clustering.record.number(), snapshot.number()))
+    return kept;
   const uint64_t purges = purges_;
   lock.Unlock();
 
@@ -331,29 +205,10 @@ absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
   Views views = {view};
   lock.Lock();
   // After a purge it may show what has been erased, so it is not kept.
-  if (purges == purges_) ExchangeViews(views);
+  if (purges == purges_) views_.Exchange(*published_.state, views);
+  CountMemory();
   lock.Unlock();
   return view;
-}
-
-void HostedGraph::ExchangeViews(Views& views) {
-  views_.splice(views_.begin(), views);
-  size_t kept = 0;
-  for (auto next = views_.begin(); next != views_.end();) {
-    const auto view = next++;
-    const ClusteringState* clustering =
-        ClusteringNumbered(*published_.state, (*view)->clustering_number());
-    const bool exists = clustering != nullptr &&
-                        std::ranges::binary_search(
-                            clustering->snapshots, (*view)->record().number(),
-                            {}, &storage::SnapshotRecord::number);
-    if (exists && kept < kViewsKept) {
-      ++kept;
-    } else {
-      views.splice(views.end(), views_, view);
-    }
-  }
-  CountMemory();
 }
 
 absl::Status HostedGraph::Update(
@@ -376,7 +231,7 @@ absl::Status HostedGraph::UpdateLocked(
   Reservation memory;  // For the writes, and RocksDB's copy of them.
   RETURN_IF_ERROR(memory.GrowTaskTo("the change to graph " + Quoted(id_),
                                     2 * transaction.writes.bytes()));
-  DetachLinkEdges(&transaction.state);
+  link_readers_.Detach(*before, &transaction.state);
 
   // Nothing is allocated after the write, or the disk could get ahead of
   // memory.
@@ -393,7 +248,8 @@ absl::Status HostedGraph::UpdateLocked(
     published_.state = after;
     if (transaction.new_data_ != nullptr)
       published_.data = std::move(transaction.new_data_);
-    ExchangeViews(views);
+    views_.Exchange(*after, views);
+    CountMemory();
   }
   if (after->clusterings.size() < before->clusterings.size()) {
     // Work that is under way trims the refresh cache when it ends.
@@ -439,7 +295,7 @@ absl::Status HostedGraph::Purge(
     Views views;
     const MutexLock lock(mutex_);
     data.swap(published_.data);
-    views.swap(views_);
+    views = views_.TakeAll();
     refresh_cache_bytes_ = 0;
     ++purges_;
     CountMemory();
@@ -452,7 +308,7 @@ absl::Status HostedGraph::Delete() {
   RETURN_IF_ERROR(CheckExists());
   storage::Transaction transaction;
   store_.DeleteGraph(state()->record, transaction);
-  DetachLinkEdges(nullptr);
+  link_readers_.Detach(*state(), nullptr);
   RETURN_IF_ERROR(store_.database().Write(transaction));
   deleted_ = true;
   return absl::OkStatus();

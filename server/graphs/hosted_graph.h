@@ -5,7 +5,6 @@
 
 #include <chrono>
 #include <cstdint>
-#include <list>
 #include <map>
 #include <memory>
 #include <vector>
@@ -14,49 +13,17 @@
 #include "absl/status/statusor.h"
 #include "engine/link_store.h"
 #include "server/base/task_mutex.h"
+#include "server/graphs/graph_transaction.h"
+#include "server/graphs/link_readers.h"
 #include "server/graphs/snapshot_view.h"
 #include "server/graphs/state.h"
+#include "server/graphs/view_cache.h"
 #include "storage/graph_store.h"
 #include "util/mutex.h"
 
 namespace himag {
 
-class HostedGraph;
-class LinkEdges;
 class MemoryBudget;
-
-// A change in the making. Nobody sees any of it until all of it is on disk.
-class GraphTransaction {
- public:
-  const storage::GraphStore& store() const;
-
-  // The clustering in `state`, so that it can be changed.
-  absl::StatusOr<ClusteringState*> FindClustering(std::string_view id);
-  // Gives `record` its number, and adds it to `state` and to `writes`.
-  absl::StatusOr<const ClusteringState*> AddClustering(
-      storage::ClusteringRecord record);
-
-  // The data as it was before this transaction.
-  absl::StatusOr<const GraphData*> OldData();
-  // The data, for appending to. What is appended must be added to `writes`
-  // too, and `state.record` must get the new sizes.
-  absl::StatusOr<GraphData*> MutableData();
-
-  GraphState state;
-  storage::Transaction writes;
-  // A new snapshot, so that its first reader need not load it.
-  std::shared_ptr<const SnapshotView> snapshot;
-  // If set, the transaction is worked out and then dropped.
-  bool dry_run = false;
-
- private:
-  friend class HostedGraph;
-
-  explicit GraphTransaction(HostedGraph& graph);
-
-  HostedGraph& graph_;
-  std::shared_ptr<GraphData> new_data_;
-};
 
 // What one refresh keeps for the next. All of it can be loaded from the store.
 struct RefreshCache {
@@ -66,14 +33,6 @@ struct RefreshCache {
   std::map<uint64_t, std::unique_ptr<LinkCache>> own_links;
   // MethodState::edges, by the number of the clustering.
   std::map<uint64_t, EdgeList> method_edges;
-};
-
-// The links as of the last refresh, readable for as long as this is held.
-struct PinnedLinks {
-  PinnedGraph graph;
-  const LinkKind* kind = nullptr;
-  SimilaritySettings similarity;  // What the links were made with.
-  std::unique_ptr<const LinkStore> store;
 };
 
 // Thread-safe. Readers take the published values, and wait for a writer only if
@@ -140,7 +99,7 @@ class HostedGraph {
  private:
   friend class GraphTransaction;
 
-  using Views = std::list<std::shared_ptr<const SnapshotView>>;
+  using Views = ViewCache::Views;
 
   PinnedGraph published() const;
 
@@ -153,13 +112,7 @@ class HostedGraph {
   absl::Status UpdateLocked(
       absl::FunctionRef<absl::Status(GraphTransaction&)> change)
       REQUIRES(write_mutex_);
-  // Lets the readers of link edges go on if the store drops those edges on its
-  // way to the state `after`, which is null if the graph is deleted.
-  void DetachLinkEdges(const GraphState* after) REQUIRES(write_mutex_);
 
-  // Moves `views` to the front of views_, and leaves in `views` those that are
-  // no longer kept. It allocates nothing.
-  void ExchangeViews(Views& views) REQUIRES(mutex_);
   // Tells the budget what is cached now. It allocates nothing.
   void CountMemory() REQUIRES(mutex_);
 
@@ -176,15 +129,12 @@ class HostedGraph {
 
   TaskMutex write_mutex_;
   bool deleted_ GUARDED_BY(write_mutex_) = false;
-  // Shared by all who are reading link edges. By the number of the clustering
-  // that the links belong to, or 0 for those of the graph.
-  std::map<uint64_t, std::weak_ptr<LinkEdges>> link_edges_
-      GUARDED_BY(write_mutex_);
+  LinkReaders link_readers_ GUARDED_BY(write_mutex_);
 
   mutable Mutex mutex_;
   // Its data is null until it is loaded. Changing it takes write_mutex_ too.
   PinnedGraph published_ GUARDED_BY(mutex_);
-  Views views_ GUARDED_BY(mutex_);  // Last used first.
+  ViewCache views_ GUARDED_BY(mutex_);
   uint64_t purges_ GUARDED_BY(mutex_) = 0;
   Clock::time_point last_use_ GUARDED_BY(mutex_);
   uint64_t data_bytes_ GUARDED_BY(mutex_);

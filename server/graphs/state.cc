@@ -157,6 +157,22 @@ absl::StatusOr<const ClusteringState*> GraphState::FindClustering(
                   Quoted(id));
 }
 
+const ClusteringState* GraphState::ClusteringNumbered(uint64_t number) const {
+  for (const auto& [id, clustering] : clusterings) {
+    if (clustering.record.number() == number) return &clustering;
+  }
+  return nullptr;
+}
+
+const ClusteringState& GraphState::AddClustering(
+    storage::ClusteringRecord clustering) {
+  clustering.set_number(record.last_clustering_number() + 1);
+  record.set_last_clustering_number(clustering.number());
+  ClusteringState& added = clusterings[clustering.id()];
+  added.record = std::move(clustering);
+  return added;
+}
+
 const storage::SnapshotRecord* GraphState::OldestSnapshot() const {
   const storage::SnapshotRecord* oldest = nullptr;
   for (const auto& [id, clustering] : clusterings) {

@@ -83,6 +83,10 @@ struct GraphState {
 
   absl::StatusOr<const ClusteringState*> FindClustering(
       std::string_view id) const;
+  // Null if it has been deleted.
+  const ClusteringState* ClusteringNumbered(uint64_t number) const;
+  // Gives `clustering`, whose id must be free, the next number.
+  const ClusteringState& AddClustering(storage::ClusteringRecord clustering);
 
   // The snapshot, of any clustering, that shows the earliest version, or null.
   const storage::SnapshotRecord* OldestSnapshot() const;
