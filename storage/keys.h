@@ -33,6 +33,7 @@ enum class GraphTable : char {
   kLabelSets = 'a',     // Id. Classes or must-links.
   kJobs = 'j',          // Number. JobRecord.
   kVersions = 'v',      // Version. VersionRecord.
+  kCuration = 'u',      // Nothing. CurationRecord.
 };
 
 enum class ResultTable : char {

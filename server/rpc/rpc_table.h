@@ -17,6 +17,7 @@ namespace himag {
 
 inline constexpr char kAdminService[] = "himag.v1.AdminService";
 inline constexpr char kBackfillService[] = "himag.v1.BackfillService";
+inline constexpr char kBriefingService[] = "himag.v1.BriefingService";
 inline constexpr char kClusteringService[] = "himag.v1.ClusteringService";
 inline constexpr char kGraphService[] = "himag.v1.GraphService";
 inline constexpr char kScoreService[] = "himag.v1.ScoreService";

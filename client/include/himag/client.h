@@ -33,6 +33,7 @@
 #include "absl/time/time.h"
 #include "himag/names.h"
 #include "himag/uploader.h"
+#include "himag/v1/briefing.grpc.pb.h"
 #include "himag/v1/clusterings.grpc.pb.h"
 #include "himag/v1/graphs.grpc.pb.h"
 #include "himag/v1/snapshots.grpc.pb.h"
@@ -43,6 +44,7 @@ namespace himag::client {
 using Graphs = v1::GraphService::Stub;
 using Clusterings = v1::ClusteringService::Stub;
 using Snapshots = v1::SnapshotService::Stub;
+using Briefings = v1::BriefingService::Stub;
 
 template <typename Stub, typename Request, typename Response>
 using UnaryRpc = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&,
