@@ -29,6 +29,9 @@ absl::StatusOr<Command*> Choose(CommandLine& line, const Session& session,
   ASSIGN_OR_RETURN(Command* const command, line.Parse(argc, argv));
   if (command == nullptr) return command;
   RETURN_IF_ERROR(session.Check());
+  if (session.format() == files::Format::kJson && !command->prints_json()) {
+    return InvalidArgument("only `report` takes --format json; use jsonl");
+  }
   RETURN_IF_ERROR(command->Check(session));
   return command;
 }

@@ -138,12 +138,13 @@ std::string Printable(std::string_view text) {
 
 RowPrinter::RowPrinter(Format format, std::vector<std::string> columns,
                        std::FILE* out)
-    : format_(format),
+    : format_(format == Format::kJson ? Format::kJsonl : format),
+      in_array_(format == Format::kJson),
       keys_(columns.size()),
       out_(out),
       numeric_(columns.size()) {
   for (size_t i = 0; i < columns.size(); ++i) {
-    if (format == Format::kJsonl) {
+    if (format_ == Format::kJsonl) {
       keys_[i] = i == 0 ? "{" : ",";
       AppendJsonString(columns[i], keys_[i]);
       keys_[i] += ':';
@@ -189,6 +190,11 @@ RowPrinter& RowPrinter::Number(std::optional<double> value) {
   BeginCell();
   AppendNumber(*value, format_, buffer_);
   return EndCell(/*numeric=*/true);
+}
+
+RowPrinter& RowPrinter::Figure(std::string_view text) {
+  numeric_[column_] = true;
+  return Text(text);
 }
 
 RowPrinter& RowPrinter::Time(std::optional<absl::Time> time) {
@@ -256,11 +262,18 @@ RowPrinter& RowPrinter::Numbers(std::span<const double> values) {
 
 absl::Status RowPrinter::Finish() {
   if (format_ == Format::kTable) LayOutTable();
+  if (in_array_) buffer_ += has_rows_ ? "\n]" : "[]";
   Drain();
   return Flush(out_);
 }
 
-void RowPrinter::BeginCell() { buffer_ += keys_[column_]; }
+void RowPrinter::BeginCell() {
+  if (in_array_ && column_ == 0) {
+    buffer_ += has_rows_ ? ",\n" : "[\n";
+    has_rows_ = true;
+  }
+  buffer_ += keys_[column_];
+}
 
 RowPrinter& RowPrinter::EndCell(bool numeric) {
   const bool last = column_ + 1 == keys_.size();
@@ -270,7 +283,8 @@ RowPrinter& RowPrinter::EndCell(bool numeric) {
     cells_.push_back(std::exchange(buffer_, {}));
     if (cells_.size() == kMeasuredRows * keys_.size()) LayOutTable();
   } else if (last) {
-    buffer_ += format_ == Format::kJsonl ? "}\n" : "\n";
+    if (format_ == Format::kJsonl) buffer_ += '}';
+    if (!in_array_) buffer_ += '\n';
     if (buffer_.size() >= kBufferBytes) Drain();
   }
   column_ = last ? 0 : column_ + 1;

@@ -1,4 +1,4 @@
-// Printing rows as an aligned table, JSON Lines or CSV.
+// Printing rows as an aligned table, JSON Lines, CSV or a JSON array.
 //
 // Users' text stays text: no format lets a control character through but for a
 // line break or tab inside a quoted CSV cell, and CSV puts `'` before text that
@@ -20,7 +20,8 @@
 
 namespace himag::files {
 
-enum class Format { kTable, kJsonl, kCsv };
+// kJson is one array of the rows of kJsonl, with no line break after it.
+enum class Format { kTable, kJsonl, kCsv, kJson };
 
 // Prints rows cell by cell. A row ends with the cell of its last column:
 //
@@ -42,6 +43,8 @@ class RowPrinter {
   RowPrinter& Integer(int64_t value);
   // Null if absent or not finite.
   RowPrinter& Number(std::optional<double> value);
+  // A number spelt for people, such as "3.5%". A table aligns it as a number.
+  RowPrinter& Figure(std::string_view text);
   // RFC 3339, in UTC.
   RowPrinter& Time(std::optional<absl::Time> time);
 
@@ -65,7 +68,9 @@ class RowPrinter {
   void LayOutTable();
   void Drain();
 
-  Format format_;
+  Format format_;  // kJsonl stands for kJson too.
+  bool in_array_;  // The format is kJson.
+  bool has_rows_ = false;
   std::vector<std::string> keys_;  // In JSON, what precedes each value.
   std::FILE* out_;
   std::string buffer_;

@@ -146,6 +146,8 @@ class Command {
   virtual absl::Status Check(const Session& /*unused*/) const {
     return absl::OkStatus();
   }
+  // Whether it takes `--format json`.
+  virtual bool prints_json() const { return false; }
   virtual absl::Status Run(Session& session) = 0;
 };
 

@@ -54,8 +54,10 @@ Session::Session(const Flags& flags) {
       "--format", format_,
       {{"table", files::Format::kTable},
        {"jsonl", files::Format::kJsonl},
-       {"csv", files::Format::kCsv}},
-      "How results are printed [table, unless the command says otherwise]");
+       {"csv", files::Format::kCsv},
+       {"json", files::Format::kJson}},
+      "How results are printed; json is for report [table, unless the command "
+      "says otherwise]");
   flags.Path("--token-file", "FILE", token_file_,
              "Holds the bearer token [the token in HIMAG_TOKEN]");
   flags.Switch("--tls", tls_, "Use TLS, trusting the system's authorities");

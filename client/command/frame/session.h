@@ -25,6 +25,7 @@ namespace himag::command {
 // The message of an error, with the flags that would mend it.
 std::string Explain(const absl::Status& error);
 
+using client::Briefings;
 using client::Client;
 using client::Clusterings;
 using client::Graphs;
