@@ -220,6 +220,16 @@ void GraphStore::DeleteClustering(const ClusteringRecord& clustering,
   transaction.DeletePrefix(Table(kResults) / clustering.number());
 }
 
+absl::StatusOr<CurationRecord> GraphStore::GetCuration() const {
+  auto curation = GetRecord<CurationRecord>(*database_, Table(kCuration));
+  return absl::IsNotFound(curation.status()) ? CurationRecord() : curation;
+}
+
+void GraphStore::PutCuration(const CurationRecord& curation,
+                             Transaction& transaction) const {
+  transaction.Put(Table(kCuration), curation.SerializeAsString());
+}
+
 absl::StatusOr<JobRecord> GraphStore::GetJob(uint64_t number) const {
   return GetRecord<JobRecord>(*database_, Table(kJobs) / number);
 }

@@ -90,6 +90,11 @@ class GraphStore {
   void DeleteClustering(const ClusteringRecord& clustering,
                         Transaction& transaction) const;
 
+  absl::StatusOr<CurationRecord> GetCuration()
+      const;  // Empty if there is none.
+  void PutCuration(const CurationRecord& curation,
+                   Transaction& transaction) const;
+
   absl::StatusOr<JobRecord> GetJob(uint64_t number) const;
   absl::StatusOr<std::vector<JobRecord>> ListJobs() const;  // Oldest first.
   void PutJob(const JobRecord& job, Transaction& transaction) const;

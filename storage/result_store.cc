@@ -28,7 +28,10 @@ absl::StatusOr<Lineage> ResultStore::GetLineage(
     const SnapshotRecord& snapshot) const {
   ASSIGN_OR_RETURN(const std::string bytes,
                    database_->Get(root_ / kLineages / snapshot.number()));
-  return DecodeLineage(bytes, snapshot.cluster_count());
+  ASSIGN_OR_RETURN(Lineage lineage,
+                   DecodeLineage(bytes, snapshot.cluster_count()));
+  if (lineage.old_revisions <= snapshot.logs().revisions()) return lineage;
+  return DataLoss("the store is damaged: a snapshot is older than the last");
 }
 
 void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
@@ -41,9 +44,7 @@ void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
   Encoder out;
   EncodeHierarchy(hierarchy, out);
   transaction.Put(root_ / kHierarchies / snapshot.number(), out.bytes());
-  out.Clear();
-  EncodeLineage(lineage, out);
-  transaction.Put(root_ / kLineages / snapshot.number(), out.bytes());
+  PutLineage(snapshot.number(), lineage, transaction);
   const absl::flat_hash_set<uint64_t> standing(lineage.ids.begin(),
                                                lineage.ids.end());
   for (const Change& change : lineage.changes) {
@@ -56,6 +57,13 @@ void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
         transaction.Put(root_ / kMergers / id, out.bytes());
     }
   }
+}
+
+void ResultStore::PutLineage(uint64_t snapshot, const Lineage& lineage,
+                             Transaction& transaction) const {
+  Encoder out;
+  EncodeLineage(lineage, out);
+  transaction.Put(root_ / kLineages / snapshot, out.bytes());
 }
 
 void ResultStore::DeleteSnapshot(uint64_t number,

@@ -30,6 +30,9 @@ class ResultStore {
   absl::StatusOr<Lineage> GetLineage(const SnapshotRecord& snapshot) const;
   void PutSnapshot(const SnapshotRecord& snapshot, const Hierarchy& hierarchy,
                    const Lineage& lineage, Transaction& transaction) const;
+  // Replaces that of a snapshot that is stored.
+  void PutLineage(uint64_t snapshot, const Lineage& lineage,
+                  Transaction& transaction) const;
   void DeleteSnapshot(uint64_t number, Transaction& transaction) const;
 
   // What `id` had become by `snapshot`, through any number of mergers; `id`

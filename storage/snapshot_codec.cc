@@ -134,6 +134,12 @@ void EncodeLineage(const Lineage& lineage, Encoder& out) {
     out.Number(change.size);
     out.Number(change.previous_size);
   }
+  if (!lineage.old_revisions.has_value()) return;
+  out.Number(*lineage.old_revisions);
+  for (const Change& change : lineage.changes) {
+    out.Number(change.new_nodes);
+    out.Number(change.selection_only ? 1 : 0);
+  }
 }
 
 absl::StatusOr<Lineage> DecodeLineage(std::string_view bytes,
@@ -157,6 +163,13 @@ absl::StatusOr<Lineage> DecodeLineage(std::string_view bytes,
     for (uint64_t& id : change.related_ids) id = in.Number();
     change.size = in.Below(kNone);
     change.previous_size = in.Below(kNone);
+  }
+  if (!in.done()) {  // Format 1 has no more.
+    lineage.old_revisions = in.Below(kNone);
+    for (Change& change : lineage.changes) {
+      change.new_nodes = in.Below(kNone);
+      change.selection_only = in.Below(2) == 1;
+    }
   }
   RETURN_IF_ERROR(in.Finish("the ids of a snapshot"));
   return lineage;

@@ -9,6 +9,7 @@
 #define HIMAG_ENGINE_CLUSTERS_LINEAGE_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -34,6 +35,10 @@ struct Change {
   uint32_t size = 0;
   uint32_t previous_size = 0;
 
+  // MeasureChanges() sets these two.
+  uint32_t new_nodes = 0;  // Members of `id` that were not in the graph before.
+  bool selection_only = false;  // The groups are much as they were.
+
   bool operator==(const Change&) const = default;
 };
 
@@ -47,6 +52,9 @@ struct Lineage {
   // By kind, then by the difference in size, largest first.
   std::vector<Change> changes;
   uint64_t next_id = 1;  // Above every id that has been used.
+  // The revisions that the graph had when the old hierarchy was made. Unset
+  // until MeasureChanges() has run.
+  std::optional<uint32_t> old_revisions;
 
   bool operator==(const Lineage&) const = default;
 };

@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "engine/tags/estimate.h"
+#include "server/graphs/unmeasured_changes.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -165,9 +166,14 @@ absl::Status PruneSnapshots(
     GraphTransaction& transaction) {
   const storage::ResultStore results(transaction.store(),
                                      clustering.record.number());
+  bool follows_doomed = false;
   for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
-    if (doomed(snapshot))
+    if (doomed(snapshot)) {
       results.DeleteSnapshot(snapshot.number(), transaction.writes);
+    } else if (follows_doomed) {
+      RETURN_IF_ERROR(StoreCompleteChanges(clustering, snapshot, transaction));
+    }
+    follows_doomed = doomed(snapshot);
   }
   const bool pruned = std::erase_if(clustering.snapshots, doomed) > 0;
 

@@ -46,16 +46,24 @@ uint64_t BatchBytes(uint64_t posts, uint64_t edges) {
   return posts * kBytesPerPost + edges * kBytesPerEdge;
 }
 
-uint64_t ViewBytes(const storage::SnapshotRecord& snapshot) {
+uint64_t HierarchyBytes(const storage::SnapshotRecord& snapshot) {
   constexpr uint64_t kBytesPerRow = 24;
   constexpr uint64_t kBytesPerNode = 8;
   constexpr uint64_t kBytesPerCluster = sizeof(Cluster) + 96;
-  const uint64_t named_posts =
-      HasTopicNames(snapshot) ? snapshot.node_count() : 0;
-  return WordBytes(named_posts) + snapshot.row_count() * kBytesPerRow +
+  return snapshot.row_count() * kBytesPerRow +
          snapshot.logs().node_limit() * kBytesPerNode +
          snapshot.cluster_count() * kBytesPerCluster +
          snapshot.level_count() * sizeof(Level);
+}
+
+uint64_t ViewBytes(const storage::SnapshotRecord& snapshot,
+                   PostsVersion posts) {
+  // Only a briefing takes later posts, and it reads their words.
+  const bool has_words =
+      HasTopicNames(snapshot) || posts != PostsVersion::Of(snapshot);
+  const uint64_t most_posts = uint64_t{snapshot.node_count()} +
+                              posts.revisions - snapshot.logs().revisions();
+  return HierarchyBytes(snapshot) + (has_words ? WordBytes(most_posts) : 0);
 }
 
 uint64_t GroupBytes(uint64_t data_bytes) { return data_bytes; }

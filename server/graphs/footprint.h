@@ -17,8 +17,10 @@ uint64_t BytesOf(const RefreshCache& cache);
 uint64_t DataBytes(const storage::LogSizes& logs);
 // What an upload takes until it is stored, besides the bytes of its messages.
 uint64_t BatchBytes(uint64_t posts, uint64_t edges);
-// Of a SnapshotView.
-uint64_t ViewBytes(const storage::SnapshotRecord& snapshot);
+// Of a snapshot's hierarchy and ids, and their lookup tables.
+uint64_t HierarchyBytes(const storage::SnapshotRecord& snapshot);
+// Of a SnapshotView with these `posts`.
+uint64_t ViewBytes(const storage::SnapshotRecord& snapshot, PostsVersion posts);
 // Of the groups of twins of a graph whose data takes `data_bytes`.
 uint64_t GroupBytes(uint64_t data_bytes);
 // Of the groups of twins and their index, while the index is built.

@@ -28,6 +28,17 @@ absl::StatusOr<const ClusteringState*> GraphTransaction::AddClustering(
   return &clustering;
 }
 
+void GraphTransaction::SetCuration(Curation curation) {
+  const Curation& old = *state.curation;
+  if (curation.clusters == old.clusters &&
+      curation.hidden_authors == old.hidden_authors) {
+    return;
+  }
+  curation.revision = old.revision + 1;
+  store().PutCuration(RecordOf(curation), writes);
+  state.curation = std::make_shared<Curation>(std::move(curation));
+}
+
 absl::StatusOr<const GraphData*> GraphTransaction::OldData() {
   graph_.write_mutex_.AssertHeld();
   ASSIGN_OR_RETURN(const PinnedGraph pinned, graph_.Load());

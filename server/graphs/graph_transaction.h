@@ -26,6 +26,9 @@ class GraphTransaction {
   absl::StatusOr<const ClusteringState*> AddClustering(
       storage::ClusteringRecord record);
 
+  // Puts `curation` in `state` and in `writes`, unless it is the same.
+  void SetCuration(Curation curation);
+
   // The data as it was before this transaction.
   absl::StatusOr<const GraphData*> OldData();
   // The data, for appending to. What is appended must be added to `writes`

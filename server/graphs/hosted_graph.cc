@@ -4,6 +4,7 @@
 #include "server/base/memory_budget.h"
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
+#include "server/graphs/unmeasured_changes.h"
 #include "storage/result_store.h"
 #include "util/assert.h"
 #include "util/status.h"
@@ -40,6 +41,8 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> HostedGraph::Open(
       std::make_shared<SimilaritySettings>(std::move(similarity));
   state.record = std::move(record);
   ASSIGN_OR_RETURN(state.links, store.GetLinkState());
+  ASSIGN_OR_RETURN(Curation curation, LoadCuration(store));
+  state.curation = std::make_shared<Curation>(std::move(curation));
   ASSIGN_OR_RETURN(const auto clusterings, store.ListClusterings());
   for (const storage::ClusteringRecord& clustering : clusterings) {
     ASSIGN_OR_RETURN(
@@ -178,27 +181,39 @@ bool HostedGraph::DropUnused() {
 absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
     const ClusteringState& clustering,
     const storage::SnapshotRecord& snapshot) {
+  return View(clustering, snapshot, PostsVersion::Of(snapshot));
+}
+
+absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
+    const ClusteringState& clustering, const storage::SnapshotRecord& snapshot,
+    PostsVersion posts) {
+  ASSERT(snapshot.logs().revisions() <= posts.revisions);
   MutexLock lock(mutex_);
   last_use_ = Clock::now();
-  if (auto kept = views_.Find(clustering.record.number(), snapshot.number()))
+  if (auto kept =
+          views_.Find(clustering.record.number(), snapshot.number(), posts))
     return kept;
   const uint64_t purges = purges_;
   lock.Unlock();
 
   Reservation memory;
   RETURN_IF_ERROR(memory.Add("loading a snapshot of graph " + Quoted(id_),
-                             kCopiesWhileLoading * ViewBytes(snapshot)));
+                             kCopiesWhileLoading * ViewBytes(snapshot, posts)));
   ASSIGN_OR_RETURN(const PinnedGraph pinned, Pin());
   const storage::ResultStore results(store_, clustering.record.number());
   SnapshotView::Parts parts{clustering.record.number(), snapshot};
-  ASSIGN_OR_RETURN(parts.hierarchy, results.GetHierarchy(snapshot));
-  ASSIGN_OR_RETURN(parts.lineage, results.GetLineage(snapshot));
-  parts.nodes = pinned.data->nodes.AsOf(snapshot.logs().revisions());
+  if (snapshot.number() != 0) {
+    ASSIGN_OR_RETURN(parts.lineage, results.GetLineage(snapshot));
+    RETURN_IF_ERROR(CompleteChanges(store_, clustering, snapshot,
+                                    pinned.data->nodes, parts.lineage));
+    ASSIGN_OR_RETURN(parts.hierarchy, results.GetHierarchy(snapshot));
+  }
+  if (posts != PostsVersion::Of(snapshot)) parts.later_posts = posts;
+  parts.nodes = pinned.data->nodes.AsOf(posts.revisions);
   parts.similarity = pinned.state->similarity;
-  if (snapshot.similarity_version() !=
-      pinned.state->record.similarity_version()) {
+  if (posts.similarity_version != pinned.state->record.similarity_version()) {
     ASSIGN_OR_RETURN(SimilaritySettings old,
-                     store_.GetSimilarity(snapshot.similarity_version()));
+                     store_.GetSimilarity(posts.similarity_version));
     parts.similarity = std::make_shared<SimilaritySettings>(std::move(old));
   }
   auto view = std::make_shared<const SnapshotView>(std::move(parts));

@@ -64,6 +64,11 @@ class HostedGraph {
   absl::StatusOr<std::shared_ptr<const SnapshotView>> View(
       const ClusteringState& clustering,
       const storage::SnapshotRecord& snapshot);
+  // The same with `posts`, a version that the graph has had since the snapshot.
+  // An empty `snapshot` stands for none.
+  absl::StatusOr<std::shared_ptr<const SnapshotView>> View(
+      const ClusteringState& clustering,
+      const storage::SnapshotRecord& snapshot, PostsVersion posts);
 
   // Calls `change`, writes its transaction and publishes its values. On an
   // error nothing has changed. NOT_FOUND once the graph is deleted.

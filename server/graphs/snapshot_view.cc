@@ -18,6 +18,11 @@ SnapshotView::SnapshotView(Parts parts)
     for (const uint32_t row : cluster.extra_rows)
       extra_memberships_[row].push_back(index);
   }
+  if (!has_later_posts()) return;
+  nodes().ForEach([&](uint32_t node) {
+    if (nodes().Current(node) >= record().logs().revisions())
+      ++unseen_post_count_;
+  });
 }
 
 uint32_t SnapshotView::FindCluster(uint64_t id) const {

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,8 +21,26 @@
 
 namespace himag {
 
+// The posts of a graph at one time, and the settings that they are read with.
+struct PostsVersion {
+  uint32_t revisions = 0;
+  uint64_t similarity_version = 0;
+
+  // `record` is a GraphRecord or a SnapshotRecord.
+  template <typename Record>
+  static PostsVersion Of(const Record& record) {
+    return {record.logs().revisions(), record.similarity_version()};
+  }
+
+  bool operator==(const PostsVersion&) const = default;
+};
+
 // Immutable and thread-safe. "Cluster" here means an index into the hierarchy's
 // clusters. A node that has been purged keeps its row, but nodes() lacks it.
+//
+// A view may have later posts than its snapshot. A node that has been removed
+// since is then like a purged one, and a new node has no row. A view of posts
+// without any snapshot has an empty record, whose number is 0.
 class SnapshotView {
  public:
   struct Parts {
@@ -29,8 +48,10 @@ class SnapshotView {
     storage::SnapshotRecord record;
     Hierarchy hierarchy;
     Lineage lineage;
-    NodeLog nodes;  // As of the snapshot.
+    NodeLog nodes;
     std::shared_ptr<const SimilaritySettings> similarity;
+    // Of `nodes` and `similarity`, unless they are as of the snapshot.
+    std::optional<PostsVersion> later_posts;
   };
 
   explicit SnapshotView(Parts parts);
@@ -41,6 +62,13 @@ class SnapshotView {
   const Lineage& lineage() const { return parts_.lineage; }
   const NodeLog& nodes() const { return parts_.nodes; }
   const SimilaritySettings& similarity() const { return *parts_.similarity; }
+
+  bool has_later_posts() const { return parts_.later_posts.has_value(); }
+  PostsVersion posts_version() const {
+    return parts_.later_posts.value_or(PostsVersion::Of(record()));
+  }
+  // The posts that have been added or replaced since the snapshot.
+  uint32_t unseen_post_count() const { return unseen_post_count_; }
 
   // For the indexes that questions about this snapshot need.
   const IndexCache& indexes() const { return indexes_; }
@@ -77,6 +105,7 @@ class SnapshotView {
   const std::vector<uint32_t> deepest_;   // By row.
   const std::vector<uint32_t> selected_;  // By cluster.
   std::vector<uint32_t> child_counts_;
+  uint32_t unseen_post_count_ = 0;
   absl::flat_hash_map<uint64_t, uint32_t> clusters_by_id_;
   // For each row that is an extra row of some clusters, those.
   absl::flat_hash_map<uint32_t, std::vector<uint32_t>> extra_memberships_;

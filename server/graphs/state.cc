@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
+#include "engine/topics/topics.h"
 #include "engine/words/word_links.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -105,6 +107,10 @@ bool IsLinkedByWords(const storage::SnapshotRecord& snapshot) {
   return LinksOf(snapshot) == WordLinkKind().name();
 }
 
+bool HasTopics(const storage::SnapshotRecord& snapshot) {
+  return snapshot.settings().method() == TopicsMethod().name();
+}
+
 bool HasTopicNames(const storage::SnapshotRecord& snapshot) {
   const auto method = FindMethod(snapshot.settings().method());
   const bool method_is_for_words =
@@ -162,6 +168,22 @@ const ClusteringState* GraphState::ClusteringNumbered(uint64_t number) const {
     if (clustering.record.number() == number) return &clustering;
   }
   return nullptr;
+}
+
+const ClusteringState& GraphState::BriefingClustering() const {
+  const ClusteringState* oldest = nullptr;
+  for (const auto& [id, clustering] : clusterings) {
+    if (clustering.snapshots.empty() || !HasTopics(clustering.snapshots.back()))
+      continue;
+    if (id == TopicsMethod().name()) return clustering;
+    if (oldest == nullptr ||
+        clustering.record.number() < oldest->record.number())
+      oldest = &clustering;
+  }
+  if (oldest != nullptr) return *oldest;
+  const auto found = clusterings.find(kDefaultClustering);
+  ASSERT(found != clusterings.end());  // It cannot be deleted.
+  return found->second;
 }
 
 const ClusteringState& GraphState::AddClustering(

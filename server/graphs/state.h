@@ -18,6 +18,7 @@
 #include "engine/links.h"
 #include "engine/method.h"
 #include "engine/tags/similarity.h"
+#include "server/graphs/curation.h"
 #include "storage/records.pb.h"
 
 namespace himag {
@@ -56,6 +57,8 @@ absl::Status CheckLinks(const storage::GraphRecord& graph,
 // The name of the links that a snapshot was made from.
 std::string_view LinksOf(const storage::SnapshotRecord& snapshot);
 bool IsLinkedByWords(const storage::SnapshotRecord& snapshot);
+// Whether the method `topics` made the snapshot.
+bool HasTopics(const storage::SnapshotRecord& snapshot);
 // Whether the clusters of a snapshot of posts are named by their words.
 bool HasTopicNames(const storage::SnapshotRecord& snapshot);
 
@@ -80,11 +83,16 @@ struct GraphState {
   std::shared_ptr<const SimilaritySettings> similarity;
   storage::LinkState links;
   std::map<std::string, ClusteringState, std::less<>> clusterings;
+  // Never null. It belongs to no version, so changing it makes nothing stale.
+  std::shared_ptr<const Curation> curation = std::make_shared<Curation>();
 
   absl::StatusOr<const ClusteringState*> FindClustering(
       std::string_view id) const;
   // Null if it has been deleted.
   const ClusteringState* ClusteringNumbered(uint64_t number) const;
+  // The clustering whose newest snapshot has topics: the one named `topics`, or
+  // else the oldest. If none has any, the default clustering.
+  const ClusteringState& BriefingClustering() const;
   // Gives `clustering`, whose id must be free, the next number.
   const ClusteringState& AddClustering(storage::ClusteringRecord clustering);
 

@@ -40,6 +40,19 @@ absl::Status VerifyResults(const storage::GraphStore& store,
   return results.LoadEssentialEdges(last.essential_edges(), vertices).status();
 }
 
+absl::Status VerifyCuration(const storage::GraphStore& store,
+                            const GraphState& state) {
+  ASSIGN_OR_RETURN(const Curation curation, LoadCuration(store));
+  for (const auto& [key, mark] : curation.clusters) {
+    if (state.ClusteringNumbered(key.clustering) != nullptr) continue;
+    return DataLoss(
+        "the store is damaged: cluster {} is named or hidden, but its "
+        "clustering is missing",
+        key.id);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
                     const Context& context) {
   ASSIGN_OR_RETURN(const NodeLog nodes, store.LoadNodes(state.record.logs()));
@@ -82,6 +95,7 @@ absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
     }
     RETURN_IF_ERROR(VerifyResults(store, state, clustering, vertices, context));
   }
+  RETURN_IF_ERROR(VerifyCuration(store, state));
   const storage::LabelStore labels(store);
   ASSIGN_OR_RETURN(const std::vector<std::string> ids, labels.ListIds());
   for (const std::string& id : ids) RETURN_IF_ERROR(labels.Get(id).status());
@@ -93,8 +107,9 @@ uint64_t BytesToVerify(const HostedGraph& graph, const GraphState& state) {
   uint64_t largest = GroupBytes(graph.data_bytes());
   for (const auto& [id, clustering] : state.clusterings) {
     for (const storage::SnapshotRecord& snapshot : clustering.snapshots) {
-      largest = std::max({largest, ViewBytes(snapshot),
-                          snapshot.essential_edges() * sizeof(Edge)});
+      largest =
+          std::max({largest, ViewBytes(snapshot, PostsVersion::Of(snapshot)),
+                    snapshot.essential_edges() * sizeof(Edge)});
     }
   }
   return graph.data_bytes() + largest;

@@ -22,9 +22,10 @@ class ViewCache {
   bool empty() const { return views_.empty(); }
   uint64_t bytes() const;  // About.
 
-  // Null if that view is not kept. The arguments are numbers.
+  // Null if that view is not kept. `clustering` and `snapshot` are numbers.
   std::shared_ptr<const SnapshotView> Find(uint64_t clustering,
-                                           uint64_t snapshot);
+                                           uint64_t snapshot,
+                                           PostsVersion posts);
 
   // Takes `views`, and leaves there the views that are no longer kept: those of
   // snapshots that `state` lacks, and those unused for longest.

@@ -1,6 +1,7 @@
 #include "server/jobs/refresh.h"
 
 #include "engine/clusters/lineage.h"
+#include "engine/clusters/novelty.h"
 #include "engine/ranks.h"
 #include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
@@ -122,6 +123,9 @@ absl::StatusOr<Outcome> BuildSnapshot(HostedGraph& graph,
                          parts.hierarchy, ranks)
           : TraceAfterRollback(*source_of_ids, *before, parts.hierarchy, ranks,
                                results, output.writes);
+  MeasureChanges(source_of_ids->lineage(),
+                 source_of_ids->record().logs().revisions(), nodes,
+                 parts.hierarchy, parts.lineage);
   output.work.set_changed_births(CountChangedBirths(*before, parts.hierarchy));
   FinishRecord(parts.hierarchy, parts.record);
 

@@ -2,15 +2,38 @@
 
 #include <algorithm>
 
+#include "server/graphs/unmeasured_changes.h"
 #include "util/status.h"
 
 namespace himag {
+namespace {
+
+// The lineage of `snapshot`, with only the changes that name cluster `id`.
+absl::StatusOr<Lineage> ReadLineageFor(HostedGraph& graph,
+                                       const ClusteringState& clustering,
+                                       const storage::SnapshotRecord& snapshot,
+                                       uint64_t id) {
+  const storage::ResultStore results(graph.store(), clustering.record.number());
+  ASSIGN_OR_RETURN(Lineage lineage, results.GetLineage(snapshot));
+  std::erase_if(lineage.changes, [&](const Change& change) {
+    return change.id != id && std::ranges::count(change.related_ids, id) == 0;
+  });
+  if (lineage.changes.empty() || lineage.old_revisions.has_value())
+    return lineage;
+  ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
+  RETURN_IF_ERROR(CompleteChanges(graph.store(), clustering, snapshot,
+                                  pinned.data->nodes, lineage));
+  return lineage;
+}
+
+}  // namespace
 
 absl::StatusOr<HistoryEntry> ReadHistoryEntry(
-    const storage::ResultStore& results,
+    HostedGraph& graph, const ClusteringState& clustering,
     const storage::SnapshotRecord& snapshot, uint64_t id) {
   HistoryEntry entry;
-  const absl::StatusOr<Lineage> lineage = results.GetLineage(snapshot);
+  const absl::StatusOr<Lineage> lineage =
+      ReadLineageFor(graph, clustering, snapshot, id);
   if (absl::IsNotFound(lineage.status())) return entry;
   RETURN_IF_ERROR(lineage.status());
   const size_t index =
@@ -19,10 +42,7 @@ absl::StatusOr<HistoryEntry> ReadHistoryEntry(
     entry.size = lineage->sizes[index];
     entry.selected = lineage->selected[index];
   }
-  for (const Change& change : lineage->changes) {
-    if (change.id == id || std::ranges::count(change.related_ids, id) > 0)
-      entry.changes.push_back(change);
-  }
+  entry.changes = lineage->changes;
   return entry;
 }
 

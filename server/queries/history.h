@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/clusters/lineage.h"
+#include "server/graphs/hosted_graph.h"
 #include "storage/result_store.h"
 
 namespace himag {
@@ -19,7 +20,7 @@ struct HistoryEntry {
 
 // The entry is empty if `snapshot` has been pruned meanwhile.
 absl::StatusOr<HistoryEntry> ReadHistoryEntry(
-    const storage::ResultStore& results,
+    HostedGraph& graph, const ClusteringState& clustering,
     const storage::SnapshotRecord& snapshot, uint64_t id);
 
 // The id under which cluster `id` stands in `snapshot`, or 0 if it has ended.

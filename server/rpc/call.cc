@@ -2,9 +2,61 @@
 
 #include <grpcpp/server_context.h>
 
+#include <algorithm>
+
 #include "server/base/task.h"
 
 namespace himag {
+namespace {
+
+// Calls `find`, which loads a view for `page`, if there is one.
+absl::StatusOr<Target> FindDespitePruning(
+    const Page* page, absl::FunctionRef<absl::StatusOr<Target>()> find) {
+  absl::StatusOr<Target> target = find();
+  if (!absl::IsNotFound(target.status())) return target;
+  if (page != nullptr && !page->first()) return StaleToken();
+  return find();  // The newest snapshot may have been pruned while it loaded.
+}
+
+// Gives `target`, which is a graph, the view of its newest posts or of those
+// that the list of `page` began with.
+absl::Status LoadPosts(Page* page, Target& target) {
+  const storage::GraphRecord& graph = target.state->record;
+  const ClusteringState* clustering = &target.state->BriefingClustering();
+  const auto* snapshot = &storage::SnapshotRecord::default_instance();
+  PostsVersion posts = PostsVersion::Of(graph);
+  if (page != nullptr && !page->first()) {
+    const PageToken& token = page->token();
+    clustering = target.state->ClusteringNumbered(token.clustering);
+    if (clustering == nullptr) return StaleToken();
+    if (token.snapshot != 0) {
+      ASSIGN_OR_RETURN(snapshot, clustering->FindSnapshot(token.snapshot));
+    }
+    const uint32_t oldest =
+        std::max(graph.erased_through(), snapshot->logs().revisions());
+    if (token.revisions < oldest || token.revisions > posts.revisions)
+      return StaleToken();
+    posts = {static_cast<uint32_t>(token.revisions), token.similarity_version};
+  } else if (!clustering->snapshots.empty()) {
+    snapshot = &clustering->snapshots.back();
+  }
+  if (page != nullptr) {
+    RETURN_IF_ERROR(page->Bind(graph.number(), clustering->record.number(),
+                               snapshot->number()));
+    page->SetPosts(posts.revisions, posts.similarity_version);
+  }
+  target.clustering = clustering;
+  target.name.clustering = clustering->record.id();
+  ASSIGN_OR_RETURN(target.view,
+                   target.graph->View(*clustering, *snapshot, posts));
+  if (snapshot->number() != 0) {
+    target.snapshot_name = SnapshotName(
+        target.name.graph, target.name.clustering, snapshot->number());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 Call::Call(Backend& backend, grpc::ServerContext& context, const Grant& grant)
     : backend_(backend),
@@ -75,11 +127,34 @@ absl::StatusOr<Target> Call::FindSnapshot(std::string_view name,
         target.name.graph, target.name.clustering, snapshot->number());
     return target;
   };
-  absl::StatusOr<Target> target = find();
-  if (!absl::IsNotFound(target.status())) return target;
-  if (resumed != 0) return StaleToken();
-  return find();  // The newest snapshot may have been pruned while it was
-                  // loaded.
+  return FindDespitePruning(page, find);
+}
+
+absl::StatusOr<Target> Call::FindPosts(std::string_view name,
+                                       Page* page) const {
+  const bool of_snapshot = ParseName(name, kSnapshotPattern).ok();
+  if (!of_snapshot && !ParseName(name, kGraphPattern).ok()) {
+    return InvalidArgument("{} is not a name of the form {} or {}",
+                           Quoted(name), kGraphPattern, kSnapshotPattern);
+  }
+  const auto find = [&]() -> absl::StatusOr<Target> {
+    ASSIGN_OR_RETURN(Target target, Find(name, of_snapshot ? kSnapshotPattern
+                                                           : kGraphPattern));
+    if (target.state->record.kind() == storage::GraphRecord::EDGES) {
+      return FailedPrecondition("graph {} holds edges, but this needs posts",
+                                Quoted(target.name.graph));
+    }
+    if (of_snapshot) return FindSnapshot(name, kSnapshotPattern, page);
+    backend_.jobs().query_load().Count();
+    RETURN_IF_ERROR(LoadPosts(page, target));
+    return target;
+  };
+  ASSIGN_OR_RETURN(Target target, FindDespitePruning(page, find));
+  if (page != nullptr) {
+    RETURN_IF_ERROR(
+        page->BindHidden(target.state->curation->HiddenFingerprint()));
+  }
+  return target;
 }
 
 }  // namespace himag

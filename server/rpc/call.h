@@ -37,9 +37,9 @@ struct Target {
   std::shared_ptr<const GraphState> state;
   const ClusteringState* clustering = nullptr;  // In `state`, if named.
 
-  // Only from Call::FindSnapshot().
+  // Only from Call::FindSnapshot() and Call::FindPosts().
   std::shared_ptr<const SnapshotView> view;
-  std::string snapshot_name;
+  std::string snapshot_name;  // Empty if the view has no snapshot.
 };
 
 // One call, on its handler's thread, whose current Task it is.
@@ -73,6 +73,14 @@ class Call {
   absl::StatusOr<Target> FindSnapshot(
       std::string_view name, std::string_view pattern = kSnapshotPattern,
       Page* page = nullptr) const;
+
+  // Finds what a briefing reads, and refuses a graph of edges. For a snapshot's
+  // `name` it is FindSnapshot(). For a graph's, the view has the newest posts,
+  // and the newest snapshot, if any, of GraphState::BriefingClustering(), which
+  // the result names. With a `page`, the posts and the snapshot are those of
+  // the list's first page, and the list is tied to what is hidden.
+  absl::StatusOr<Target> FindPosts(std::string_view name,
+                                   Page* page = nullptr) const;
 
  private:
   Backend& backend_;

@@ -14,6 +14,10 @@ std::string PageToken::Encode() const {
   for (const uint64_t number : {graph, clustering, snapshot, offset})
     out.Number(number);
   out.String(last_key);
+  if (similarity_version != 0 || hidden != 0) {
+    for (const uint64_t number : {revisions, similarity_version, hidden})
+      out.Number(number);
+  }
   return absl::WebSafeBase64Escape({out.bytes().data(), out.bytes().size()});
 }
 
@@ -24,6 +28,11 @@ absl::StatusOr<PageToken> PageToken::Decode(std::string_view text) {
   Decoder in(bytes);
   PageToken token{in.Fixed(),  in.Number(), in.Number(),
                   in.Number(), in.Number(), std::string(in.String())};
+  if (!in.done()) {
+    token.revisions = in.Number();
+    token.similarity_version = in.Number();
+    token.hidden = in.Number();
+  }
   if (is_base64 && in.ok() && in.done()) return token;
   return InvalidArgument("page_token {} is not one that this server gave",
                          Quoted(text));
@@ -53,6 +62,19 @@ absl::Status Page::Bind(uint64_t graph, uint64_t clustering,
   if (first_) bound = std::tuple(graph, clustering, snapshot);
   return bound == std::tuple(graph, clustering, snapshot) ? absl::OkStatus()
                                                           : StaleToken();
+}
+
+void Page::SetPosts(uint64_t revisions, uint64_t similarity_version) {
+  token_.revisions = revisions;
+  token_.similarity_version = similarity_version;
+}
+
+absl::Status Page::BindHidden(uint64_t fingerprint) {
+  if (first_) token_.hidden = fingerprint;
+  if (token_.hidden == fingerprint) return absl::OkStatus();
+  return FailedPrecondition(
+      "page_token is stale: something has been hidden or shown again since the "
+      "first page; start again without it");
 }
 
 absl::Status Page::Advance(

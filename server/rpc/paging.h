@@ -33,6 +33,11 @@ struct PageToken {
   // the key of the last.
   uint64_t offset = 0;
   std::string last_key;
+  // The PostsVersion of a list of a graph's newest posts, or 0.
+  uint64_t revisions = 0;
+  uint64_t similarity_version = 0;
+  // Curation::HiddenFingerprint(), if the list leaves out what is hidden.
+  uint64_t hidden = 0;
 
   std::string Encode() const;
   static absl::StatusOr<PageToken> Decode(std::string_view text);
@@ -68,10 +73,18 @@ class Page {
   // The snapshot of the first page, or 0 if this is the first.
   uint64_t snapshot() const { return token_.snapshot; }
 
+  // What the list has been tied to.
+  const PageToken& token() const { return token_; }
+
   // Ties the list to what it belongs to. Fails if the first page was of
   // another.
   absl::Status Bind(uint64_t graph, uint64_t clustering = 0,
                     uint64_t snapshot = 0);
+  // Notes in the token which posts the list is of.
+  void SetPosts(uint64_t revisions, uint64_t similarity_version);
+  // For a list that leaves out what is hidden. Fails if that was not the same
+  // for the first page, since items would then be skipped or repeated.
+  absl::Status BindHidden(uint64_t fingerprint);
 
   // Calls `add` with each index of this page among `total` fixed items, and
   // sets the paging fields of `response`. `add` returns the bytes that it has

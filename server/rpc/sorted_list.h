@@ -16,8 +16,8 @@
 namespace himag::rpc {
 
 // Fills `response` with a page of the list that `make()` returns, which must
-// follow from `request` and `view` alone. `add(list, index)` adds one item, and
-// returns its bytes.
+// follow from `request`, `view` and what Page::BindHidden() was given.
+// `add(list, index)` adds one item, and returns its bytes.
 //
 // Most callers read only the first page, so its list is not kept. That of the
 // second page stays in `view` until the last page has been read.
@@ -28,7 +28,8 @@ absl::Status FillFromList(Request request, const SnapshotView& view, Page& page,
   request.clear_page_size();
   request.clear_page_token();
   const std::string key =
-      request.GetTypeName() + ' ' + request.SerializeAsString();
+      fmt::format("{} {} {}", request.GetTypeName(), page.token().hidden,
+                  request.SerializeAsString());
   const bool keep = !page.first() && key.size() < kMessageBytes;
 
   std::shared_ptr<const List> list;

@@ -3,6 +3,7 @@
 #include "engine/data/hashtags.h"
 #include "server/queries/authors.h"
 #include "server/queries/clusters.h"
+#include "server/queries/hidden.h"
 #include "server/queries/match.h"
 #include "server/rpc/messages/messages.h"
 #include "server/rpc/rpc_table.h"
@@ -56,9 +57,16 @@ absl::Status ListClusters(const Call& call,
       const Target target,
       call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
   const SnapshotView& view = *target.view;
+  const Curation& curation = *target.state->curation;
+  const bool omit_hidden = !request.include_hidden() && request.ids().empty();
+  if (omit_hidden)
+    RETURN_IF_ERROR(page.BindHidden(curation.HiddenFingerprint()));
   const auto rank = [&]() -> absl::StatusOr<std::vector<uint32_t>> {
     ASSIGN_OR_RETURN(const ClusterFilter filter, FilterOf(request, target));
     ASSIGN_OR_RETURN(auto clusters, FilterClusters(view, filter));
+    std::erase_if(clusters, [&](uint32_t cluster) {
+      return omit_hidden && IsHidden(curation, view, cluster);
+    });
     const ClusterOrder order = OrderOf(request);
     SortForPages(page, clusters, [&](uint32_t cluster) {
       return ClusterRank(view, order, cluster);
@@ -156,8 +164,15 @@ absl::Status ListAuthors(const Call& call,
   if (of_cluster) {
     ASSIGN_OR_RETURN(cluster, FindCluster(target, target.name.cluster));
   }
+  const Curation& curation = *target.state->curation;
+  RETURN_IF_ERROR(page.BindHidden(curation.HiddenFingerprint()));
   const auto rank = [&]() -> absl::StatusOr<AuthorList> {
-    return AuthorsOf(view, cluster);
+    AuthorList list = AuthorsOf(view, cluster);
+    const std::vector<bool> hidden = HiddenAuthors(curation, nodes);
+    std::erase_if(list.ranked, [&](const AuthorCount& entry) {
+      return hidden[entry.author];
+    });
+    return list;
   };
   const auto add = [&](const AuthorList& list, size_t i) {
     const auto [author, count] = list.ranked[i];

@@ -110,6 +110,9 @@ absl::Status DeleteClustering(const Call& call,
                      transaction.FindClustering(id));
     transaction.store().DeleteClustering(clustering->record,
                                          transaction.writes);
+    Curation curation = *transaction.state.curation;
+    curation.EraseClustering(clustering->record.number());
+    transaction.SetCuration(std::move(curation));
     transaction.state.clusterings.erase(id);
     return absl::OkStatus();
   }));

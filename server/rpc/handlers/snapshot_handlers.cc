@@ -5,6 +5,7 @@
 #include "server/base/log.h"
 #include "server/graphs/erasure.h"
 #include "server/queries/history.h"
+#include "server/rpc/messages/events.h"
 #include "server/rpc/messages/messages.h"
 #include "server/rpc/rpc_table.h"
 
@@ -12,24 +13,6 @@ namespace himag::rpc {
 namespace {
 
 using storage::SnapshotRecord;
-
-static_assert(
-    v1::Change::KIND_BORN == static_cast<int>(Change::Kind::kBorn) &&
-    v1::Change::KIND_GREW == static_cast<int>(Change::Kind::kGrew) &&
-    v1::Change::KIND_SHRANK == static_cast<int>(Change::Kind::kShrank) &&
-    v1::Change::KIND_MERGED == static_cast<int>(Change::Kind::kMerged) &&
-    v1::Change::KIND_SPLIT == static_cast<int>(Change::Kind::kSplit) &&
-    v1::Change::KIND_ENDED == static_cast<int>(Change::Kind::kEnded));
-
-v1::Change MakeChange(const Change& change) {
-  v1::Change out;
-  out.set_kind(static_cast<v1::Change::Kind>(change.kind));
-  out.set_cluster_id(change.id);
-  for (const uint64_t id : change.related_ids) out.add_related_ids(id);
-  out.set_size(change.size);
-  out.set_previous_size(change.previous_size);
-  return out;
-}
 
 absl::Status GetSnapshot(const Call& call,
                          const v1::GetSnapshotRequest& request,
@@ -143,7 +126,8 @@ absl::Status GetClusterHistory(const Call& call,
   for (const SnapshotRecord* record : records) {
     RETURN_IF_ERROR(call.CheckAlive());
     ASSIGN_OR_RETURN(const HistoryEntry entry,
-                     ReadHistoryEntry(results, *record, request.cluster_id()));
+                     ReadHistoryEntry(*target.graph, *target.clustering,
+                                      *record, request.cluster_id()));
     if (entry.size == 0 && entry.changes.empty()) continue;
     v1::ClusterHistory::Entry& out = *response.add_entries();
     FillSnapshot(target.name, *record, *out.mutable_snapshot());

@@ -8,6 +8,7 @@
 #include "engine/clusters/warnings.h"
 #include "engine/words/naming.h"
 #include "server/queries/clusters.h"
+#include "server/queries/hidden.h"
 #include "server/queries/snapshot_posts.h"
 #include "storage/graph_codec.h"
 
@@ -21,16 +22,6 @@ std::vector<uint32_t> StrongestMembers(const SnapshotView& view,
   const auto rank = [&](uint32_t node) { return MemberRank(view, node); };
   std::ranges::partial_sort_copy(members, strongest, {}, rank, rank);
   return strongest;
-}
-
-absl::Status NameCluster(const Target& target,
-                         std::span<const uint32_t> members, v1::Cluster& out) {
-  SnapshotPosts posts(target.graph->store(), *target.view);
-  ASSIGN_OR_RETURN(const TopicName topic,
-                   NameTopic(posts.ToLink(), target.view->indexes(), members));
-  out.set_title(topic.name);
-  out.mutable_terms()->Add(topic.terms.begin(), topic.terms.end());
-  return absl::OkStatus();
 }
 
 }  // namespace
@@ -135,17 +126,37 @@ void FillCluster(const Target& target, uint32_t cluster, v1::Cluster& out) {
   }
   out.set_begin_row(in.rows.begin);
   out.set_end_row(in.rows.end);
+  const Curation& curation = *target.state->curation;
+  out.set_title(MarkOf(curation, view, cluster).title);
+  out.set_named(!out.title().empty());
+  out.set_hidden(IsHidden(curation, view, cluster));
 }
 
 absl::Status DescribeCluster(const Target& target, uint32_t cluster,
                              v1::Cluster& out) {
   FillCluster(target, cluster, out);
   if (!HasPosts(*target.state)) return absl::OkStatus();
-  const NodeLog& nodes = target.view->nodes();
   const std::vector<uint32_t> members = target.view->MembersOf(cluster);
-  Description in = Describe(TagIndexOf(*target.view), members);
   if (HasTopicNames(target.view->record()))
     RETURN_IF_ERROR(NameCluster(target, members, out));
+  return DescribePosts(target, members, out);
+}
+
+absl::Status NameCluster(const Target& target,
+                         std::span<const uint32_t> members, v1::Cluster& out) {
+  SnapshotPosts posts(target.graph->store(), *target.view);
+  ASSIGN_OR_RETURN(const TopicName topic,
+                   NameTopic(posts.ToLink(), target.view->indexes(), members));
+  if (!out.named()) out.set_title(topic.name);
+  out.mutable_terms()->Add(topic.terms.begin(), topic.terms.end());
+  return absl::OkStatus();
+}
+
+absl::Status DescribePosts(const Target& target,
+                           std::span<const uint32_t> members,
+                           v1::Cluster& out) {
+  const NodeLog& nodes = target.view->nodes();
+  Description in = Describe(TagIndexOf(*target.view), members);
   if (IsLinkedByWords(target.view->record())) {
     in.typical_posts =
         StrongestMembers(*target.view, members, in.typical_posts.size());
@@ -189,6 +200,7 @@ absl::StatusOr<size_t> FillMember(const Target& target, uint32_t row,
 }
 
 absl::StatusOr<uint32_t> FindCluster(const Target& target, uint64_t id) {
+  RETURN_IF_ERROR(target.clustering->FindSnapshot(0).status());
   return FindClusterOrHeir(target.graph->store(), *target.view, id);
 }
 

@@ -4,6 +4,7 @@
 #define HIMAG_SERVER_RPC_MESSAGES_MESSAGES_H_
 
 #include <cstdint>
+#include <span>
 
 #include "absl/status/status.h"
 #include "himag/v1/snapshots.pb.h"
@@ -39,6 +40,13 @@ void FillCluster(const Target& target, uint32_t cluster, v1::Cluster& out);
 // With its description, if the graph has posts.
 absl::Status DescribeCluster(const Target& target, uint32_t cluster,
                              v1::Cluster& out);
+// Two parts of DescribeCluster(), for `members` that are present in the view.
+// NameCluster() sets the terms, and the title unless an analyst has given one.
+// DescribePosts() sets the description, and needs members that have rows.
+absl::Status NameCluster(const Target& target,
+                         std::span<const uint32_t> members, v1::Cluster& out);
+absl::Status DescribePosts(const Target& target,
+                           std::span<const uint32_t> members, v1::Cluster& out);
 // With its post if `posts` is not null. Returns the bytes that it takes.
 absl::StatusOr<size_t> FillMember(const Target& target, uint32_t row,
                                   PostReader* posts, v1::Member& out);
