@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "engine/tags/estimate.h"
+#include "server/graphs/curation_upkeep.h"
 #include "server/graphs/unmeasured_changes.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
@@ -200,6 +201,7 @@ absl::StatusOr<PurgeResult> EraseAllSuperseded(GraphTransaction& transaction) {
                                       erased, transaction.writes));
   RETURN_IF_ERROR(PurgeLabels(nodes, erased, transaction));
   RETURN_IF_ERROR(PurgeJobErrors(transaction));
+  RETURN_IF_ERROR(PurgeCuration(nodes, transaction));
 
   std::vector<bool> used(nodes.tags().size());
   nodes.ForEach([&](uint32_t node) {

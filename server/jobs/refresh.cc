@@ -3,6 +3,7 @@
 #include "engine/clusters/lineage.h"
 #include "engine/clusters/novelty.h"
 #include "engine/ranks.h"
+#include "server/graphs/curation_upkeep.h"
 #include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
 #include "server/jobs/clusterer.h"
@@ -82,6 +83,7 @@ Lineage TraceAfterRollback(const SnapshotView& source,
 // A snapshot that is ready to be published.
 struct Outcome {
   std::shared_ptr<const SnapshotView> view;
+  std::shared_ptr<const SnapshotView> source_of_ids;
   RefreshOutput output;
 };
 
@@ -133,7 +135,7 @@ absl::StatusOr<Outcome> BuildSnapshot(HostedGraph& graph,
   results.PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
                       output.writes);
   return Outcome{std::make_shared<const SnapshotView>(std::move(parts)),
-                 std::move(output)};
+                 std::move(source_of_ids), std::move(output)};
 }
 
 absl::Status PruneToSnapshotLimit(ClusteringState& clustering,
@@ -162,6 +164,7 @@ absl::Status Publish(Outcome outcome, std::string_view clustering_id,
   transaction.snapshot = outcome.view;
   if (record.has_links()) transaction.state.links = record.links();
   clustering.snapshots.push_back(record);
+  InheritCuration(*outcome.source_of_ids, *outcome.view, transaction);
   RETURN_IF_ERROR(PruneToSnapshotLimit(clustering, transaction));
   outcome.output.work.set_written_bytes(transaction.writes.bytes());
   finish(record.number(), outcome.output.work, transaction);

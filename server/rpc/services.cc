@@ -14,6 +14,7 @@ void AddAdminHandlers(RpcTable& table);
 void AddBackfillHandlers(RpcTable& table);
 void AddClusterHandlers(RpcTable& table);
 void AddClusteringHandlers(RpcTable& table);
+void AddCurationHandlers(RpcTable& table);
 void AddDataHandlers(RpcTable& table);
 void AddEvaluationHandlers(RpcTable& table);
 void AddGraphHandlers(RpcTable& table);
@@ -34,6 +35,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   rpc::AddBackfillHandlers(table);
   rpc::AddClusterHandlers(table);
   rpc::AddClusteringHandlers(table);
+  rpc::AddCurationHandlers(table);
   rpc::AddDataHandlers(table);
   rpc::AddEvaluationHandlers(table);
   rpc::AddGraphHandlers(table);

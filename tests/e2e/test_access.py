@@ -19,6 +19,7 @@ LIST_SERVICES = b"\x3a\x00"
 # An RPC changes something unless its name starts with one of these.
 READING = re.compile(
     "Get|List|Read|Watch|Lookup|Match|Estimate|Verify|Evaluate|Find|Learn|Confirm"
+    "|Suggest"
 )
 # The RPCs that name no graph, and that any token may call.
 FOR_ANY_TOKEN = {"ListGraphs", "ListMethods"}

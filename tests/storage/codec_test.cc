@@ -63,6 +63,14 @@ TEST(Codecs, KeepSnapshots) {
   };
   EXPECT_TRUE(Must(decode(out.bytes())) == lineage);
   ExpectEveryCutFails(out.bytes(), decode);
+
+  lineage.old_revisions = 300;  // What format 2 adds.
+  lineage.changes.back().new_nodes = 4;
+  lineage.changes.back().selection_only = true;
+  out.Clear();
+  EncodeLineage(lineage, out);
+  EXPECT_TRUE(Must(decode(out.bytes())) == lineage);
+  EXPECT_FALSE(decode(out.bytes().substr(0, out.bytes().size() - 1)).ok());
 }
 
 TEST(Codecs, KeepLinkSteps) {
