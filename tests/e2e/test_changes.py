@@ -6,9 +6,8 @@ import pytest
 from freeze import FROZEN, week
 from harness import Command, pb
 from service import Graph, group, post
-from test_curation import curate
+from test_curation import BRIDGES, CLIQUES, curate
 from test_topics import about, market, topics_of
-from test_weeks import clique
 
 
 def kind_of(change):
@@ -101,14 +100,14 @@ def test_the_snapshots_of_format_1_get_their_counts(start_server, tmp_path):
 
 def test_the_selection_is_told_from_real_mergers_and_splits(server):
     graph = Graph(server)
-    graph.add_edges([(a, b, 0.9) for a, b, _ in clique("a", 6) + clique("b", 4)])
+    graph.add_edges(CLIQUES)
     graph.tune(selection={"rule": "RULE_COHESION"})
     graph.refresh()
-    graph.add_edges([(f"a{i}", f"b{j}", 0.8) for i in range(6) for j in range(4)])
+    graph.add_edges(BRIDGES)
     graph.refresh()
-    assert measures(graph) == [("merged", 0, False)]
+    assert measures(graph) == [("merged", 1, False)]
 
-    graph.add_edges([("new", f"a{i}", 0.9) for i in range(6)])
+    graph.add_edges([("new", f"a{i}", 0.9) for i in range(9)])
     graph.tune(selection={"rule": "RULE_LEAVES"})
     graph.refresh()
     parts = [("split", 0, True), ("split", 1, True)]

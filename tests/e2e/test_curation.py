@@ -10,6 +10,9 @@ from test_topics import market, topics_of
 from test_weeks import clique, on_disk
 
 TITLE = "Hn3rTg8"
+# Two cliques, and the weaker edges that give them a parent.
+CLIQUES = [(a, b, 0.9) for a, b, _ in clique("a", 9) + clique("b", 4)]
+BRIDGES = [(f"a{i}", end, 0.8) for i in range(9) for end in "b0 b1 b2 b3 x".split()]
 
 
 def curate(graph, **fields):
@@ -134,9 +137,7 @@ def test_a_minor_part_neither_names_nor_hides_a_merger(server):
 
 def test_marks_follow_the_selection_down_and_up(server):
     graph = Graph(server)
-    cliques = [(a, b, 0.9) for a, b, _ in clique("a", 9) + clique("b", 4)]
-    bridges = [(f"a{i}", f"b{j}", 0.8) for i in range(9) for j in range(4)]
-    graph.add_edges(cliques + bridges)
+    graph.add_edges(CLIQUES + BRIDGES)
     whole, leaves = {"rule": "RULE_COHESION"}, {"rule": "RULE_LEAVES"}
 
     def select(selection):
@@ -250,8 +251,11 @@ def test_the_number_of_entries_is_limited(server, start_server, tmp_path):
     assert curate(graph, author="bo", hidden=True).hidden
 
 
-def test_verify_finds_a_mark_without_its_clustering(graph, server, tmp_path):
+def test_verify_finds_a_mark_without_its_clustering(
+    graph, server, start_server, tmp_path
+):
     curate(graph, author="ann", hidden=True)
     of_clustering_9 = bytes([0x0A, 6, 0x08, 9, 0x10, 1, 0x20, 1])
     folder = with_record(server, tmp_path, hidden_author_record("ann"), of_clustering_9)
-    assert "clustering is missing" in Command("--data-dir", folder).error("verify")
+    himag = Command("--server", start_server(data_dir=folder).address)
+    assert "clustering is missing" in himag.error("verify")
