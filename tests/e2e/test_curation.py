@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from harness import Command, pb
+from harness import Command
 from service import Code, Graph, fails, group, post
 from test_erasure import AUTHOR, stored
 from test_topics import market, topics_of
