@@ -16,7 +16,7 @@ void ListCache::Keep(std::string key, std::shared_ptr<const void> list) {
   Drop(key);
   const MutexLock lock(mutex_);
   entries_.emplace_front(std::move(key), std::move(list));
-  if (entries_.size() > kListsKept) entries_.pop_back();
+  if (entries_.size() > capacity_) entries_.pop_back();
 }
 
 void ListCache::Drop(std::string_view key) {

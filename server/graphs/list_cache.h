@@ -21,6 +21,8 @@ class ListCache {
  public:
   static constexpr size_t kListsKept = 4;
 
+  explicit ListCache(size_t capacity = kListsKept) : capacity_(capacity) {}
+
   // Null if no list is kept under `key`.
   std::shared_ptr<const void> Find(std::string_view key);
 
@@ -32,6 +34,7 @@ class ListCache {
  private:
   using Entry = std::pair<std::string, std::shared_ptr<const void>>;
 
+  const size_t capacity_;
   Mutex mutex_;
   std::list<Entry> entries_ GUARDED_BY(mutex_);  // The last used is first.
 };

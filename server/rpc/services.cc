@@ -12,6 +12,7 @@ namespace rpc {
 // Each file in handlers/ defines one of these, which adds that file's RPCs.
 void AddAdminHandlers(RpcTable& table);
 void AddBackfillHandlers(RpcTable& table);
+void AddBriefingHandlers(RpcTable& table);
 void AddClusterHandlers(RpcTable& table);
 void AddClusteringHandlers(RpcTable& table);
 void AddCurationHandlers(RpcTable& table);
@@ -22,6 +23,7 @@ void AddHierarchyHandlers(RpcTable& table);
 void AddJobHandlers(RpcTable& table);
 void AddLabelHandlers(RpcTable& table);
 void AddLearningHandlers(RpcTable& table);
+void AddReportHandlers(RpcTable& table);
 void AddRollbackHandlers(RpcTable& table);
 void AddSnapshotHandlers(RpcTable& table);
 void AddTagWeightHandlers(RpcTable& table);
@@ -33,6 +35,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   RpcTable table;
   rpc::AddAdminHandlers(table);
   rpc::AddBackfillHandlers(table);
+  rpc::AddBriefingHandlers(table);
   rpc::AddClusterHandlers(table);
   rpc::AddClusteringHandlers(table);
   rpc::AddCurationHandlers(table);
@@ -43,6 +46,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   rpc::AddJobHandlers(table);
   rpc::AddLabelHandlers(table);
   rpc::AddLearningHandlers(table);
+  rpc::AddReportHandlers(table);
   rpc::AddRollbackHandlers(table);
   rpc::AddSnapshotHandlers(table);
   rpc::AddTagWeightHandlers(table);

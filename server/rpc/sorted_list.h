@@ -15,6 +15,15 @@
 
 namespace himag::rpc {
 
+// The same for all pages of the list that `request` asks for.
+template <typename Request>
+std::string KeyOfList(Request request, const Page& page) {
+  request.clear_page_size();
+  request.clear_page_token();
+  return fmt::format("{} {} {}", request.GetTypeName(), page.token().hidden,
+                     request.SerializeAsString());
+}
+
 // Fills `response` with a page of the list that `make()` returns, which must
 // follow from `request`, `view` and what Page::BindHidden() was given.
 // `add(list, index)` adds one item, and returns its bytes.
@@ -22,14 +31,10 @@ namespace himag::rpc {
 // Most callers read only the first page, so its list is not kept. That of the
 // second page stays in `view` until the last page has been read.
 template <typename Request, typename Response, typename Make, typename Add>
-absl::Status FillFromList(Request request, const SnapshotView& view, Page& page,
-                          Response& response, Make make, Add add) {
+absl::Status FillFromList(const Request& request, const SnapshotView& view,
+                          Page& page, Response& response, Make make, Add add) {
   using List = typename decltype(make())::value_type;
-  request.clear_page_size();
-  request.clear_page_token();
-  const std::string key =
-      fmt::format("{} {} {}", request.GetTypeName(), page.token().hidden,
-                  request.SerializeAsString());
+  const std::string key = KeyOfList(request, page);
   const bool keep = !page.first() && key.size() < kMessageBytes;
 
   std::shared_ptr<const List> list;

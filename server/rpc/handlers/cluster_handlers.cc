@@ -2,9 +2,12 @@
 
 #include "engine/data/hashtags.h"
 #include "server/queries/authors.h"
+#include "server/queries/cluster_activity.h"
 #include "server/queries/clusters.h"
 #include "server/queries/hidden.h"
 #include "server/queries/match.h"
+#include "server/rpc/kept_answers.h"
+#include "server/rpc/messages/briefing_scope.h"
 #include "server/rpc/messages/messages.h"
 #include "server/rpc/rpc_table.h"
 #include "server/rpc/sorted_list.h"
@@ -45,6 +48,83 @@ ClusterOrder OrderOf(const ListClustersRequest& request) {
   }
 }
 
+std::optional<ActivityOrder> ActivityOrderOf(
+    const ListClustersRequest& request) {
+  switch (request.order()) {
+    case ListClustersRequest::ORDER_MOMENTUM:
+      return ActivityOrder::kMomentum;
+    case ListClustersRequest::ORDER_VOICES:
+      return ActivityOrder::kVoices;
+    case ListClustersRequest::ORDER_ENGAGEMENT:
+      return ActivityOrder::kEngagement;
+    default:
+      return std::nullopt;
+  }
+}
+
+bool AsksForActivity(const ListClustersRequest& request) {
+  return request.profile() != v1::Activity::PROFILE_UNSPECIFIED ||
+         request.has_active_within() || !request.about().empty() ||
+         ActivityOrderOf(request).has_value();
+}
+
+// Applies the filters and orders of `request` that go by activity.
+absl::Status NarrowByActivity(const ListClustersRequest& request,
+                              const BriefingScope& scope,
+                              std::vector<uint32_t>& clusters) {
+  ActivityFilter filter = {.about = request.about()};
+  if (!v1::Activity::Profile_IsValid(request.profile())) {
+    return InvalidArgument("`profile` {} is unknown",
+                           static_cast<int>(request.profile()));
+  }
+  if (request.profile() != v1::Activity::PROFILE_UNSPECIFIED)
+    filter.profile = static_cast<briefing::Profile>(request.profile());
+  if (request.has_active_within()) {
+    ASSIGN_OR_RETURN(filter.active_within,
+                     LengthOf(request.active_within(), "active_within"));
+  }
+  ASSIGN_OR_RETURN(const Reservation memory, scope.posts.ClaimForAnswer());
+  ASSIGN_OR_RETURN(std::vector<ActiveCluster> measured,
+                   MeasureClusters(scope.posts, scope.curation(), scope.periods,
+                                   clusters, filter));
+  if (const auto order = ActivityOrderOf(request))
+    SortByActivity(*order, measured);
+  clusters.clear();
+  for (const ActiveCluster& entry : measured) clusters.push_back(entry.cluster);
+  return absl::OkStatus();
+}
+
+bool OmitsHidden(const ListClustersRequest& request) {
+  return !request.include_hidden() && request.ids().empty();
+}
+
+// `scope` is null on a graph of edges.
+absl::StatusOr<std::vector<uint32_t>> RankClusters(
+    const ListClustersRequest& request, const Target& target,
+    const BriefingScope* scope) {
+  const SnapshotView& view = *target.view;
+  ASSIGN_OR_RETURN(const ClusterFilter filter, FilterOf(request, target));
+  ASSIGN_OR_RETURN(auto clusters, FilterClusters(view, filter));
+  if (OmitsHidden(request)) {
+    std::erase_if(clusters, [&](uint32_t cluster) {
+      return IsHidden(*target.state->curation, view, cluster);
+    });
+  }
+  const ClusterOrder order = OrderOf(request);
+  std::ranges::sort(clusters, {}, [&](uint32_t cluster) {
+    return ClusterRank(view, order, cluster);
+  });
+  if (!AsksForActivity(request)) return clusters;
+  if (scope == nullptr) {
+    return FailedPrecondition(
+        "graph {} holds edges, but only posts have profiles, times, words, "
+        "voices and engagement to filter or order by",
+        Quoted(target.name.graph));
+  }
+  RETURN_IF_ERROR(NarrowByActivity(request, *scope, clusters));
+  return clusters;
+}
+
 absl::Status ListClusters(const Call& call,
                           const v1::ListClustersRequest& request,
                           v1::ListClustersResponse& response) {
@@ -56,32 +136,33 @@ absl::Status ListClusters(const Call& call,
   ASSIGN_OR_RETURN(
       const Target target,
       call.FindSnapshot(request.parent(), kSnapshotPattern, &page));
-  const SnapshotView& view = *target.view;
-  const Curation& curation = *target.state->curation;
-  const bool omit_hidden = !request.include_hidden() && request.ids().empty();
-  if (omit_hidden)
-    RETURN_IF_ERROR(page.BindHidden(curation.HiddenFingerprint()));
-  const auto rank = [&]() -> absl::StatusOr<std::vector<uint32_t>> {
-    ASSIGN_OR_RETURN(const ClusterFilter filter, FilterOf(request, target));
-    ASSIGN_OR_RETURN(auto clusters, FilterClusters(view, filter));
-    std::erase_if(clusters, [&](uint32_t cluster) {
-      return omit_hidden && IsHidden(curation, view, cluster);
-    });
-    const ClusterOrder order = OrderOf(request);
-    SortForPages(page, clusters, [&](uint32_t cluster) {
-      return ClusterRank(view, order, cluster);
-    });
-    return clusters;
+  // Hidden authors also change the activity of the clusters that are shown.
+  if (OmitsHidden(request) || AsksForActivity(request)) {
+    RETURN_IF_ERROR(
+        page.BindHidden(target.state->curation->HiddenFingerprint()));
+  }
+  const auto fill = [&](const BriefingScope* scope) -> absl::Status {
+    const auto rank = [&] { return RankClusters(request, target, scope); };
+    ASSIGN_OR_RETURN(const auto clusters,
+                     KeptList(request, *target.view, page, rank));
+    const auto add = [&](size_t i) -> absl::StatusOr<size_t> {
+      v1::Cluster& out = *response.add_clusters();
+      if (scope == nullptr) {
+        FillCluster(target, (*clusters)[i], out);
+      } else {
+        RETURN_IF_ERROR(DescribeActiveCluster(*scope, (*clusters)[i], out));
+      }
+      return out.ByteSizeLong();
+    };
+    response.set_snapshot(target.snapshot_name);
+    return page.Fill(clusters->size(), response, add);
   };
-  const auto add = [&](const std::vector<uint32_t>& clusters,
-                       size_t i) -> absl::StatusOr<size_t> {
-    RETURN_IF_ERROR(call.CheckAlive());
-    v1::Cluster& cluster = *response.add_clusters();
-    RETURN_IF_ERROR(DescribeCluster(target, clusters[i], cluster));
-    return cluster.ByteSizeLong();
-  };
-  response.set_snapshot(target.snapshot_name);
-  return FillFromList(request, view, page, response, rank, add);
+  if (!HasPosts(*target.state)) return fill(nullptr);
+  ASSIGN_OR_RETURN(const BriefingScope scope,
+                   BriefingScope::Of(call, target, PeriodFields::Of(request),
+                                     BriefingScope::Default::kLastWeek));
+  return ReplyOnce(target, scope.periods.end, request, response,
+                   [&] { return fill(&scope); });
 }
 
 absl::Status GetCluster(const Call& call, const v1::GetClusterRequest& request,
@@ -90,7 +171,12 @@ absl::Status GetCluster(const Call& call, const v1::GetClusterRequest& request,
                    call.FindSnapshot(request.name(), kClusterPattern));
   ASSIGN_OR_RETURN(const uint32_t cluster,
                    FindCluster(target, target.name.cluster));
-  return DescribeCluster(target, cluster, response);
+  if (!HasPosts(*target.state))
+    return DescribeCluster(target, cluster, response);
+  ASSIGN_OR_RETURN(const BriefingScope scope,
+                   BriefingScope::Of(call, target, PeriodFields::Of(request),
+                                     BriefingScope::Default::kLastWeek));
+  return DescribeActiveCluster(scope, cluster, response);
 }
 
 absl::Status ListMembers(const Call& call,

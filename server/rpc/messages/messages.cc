@@ -7,6 +7,7 @@
 #include "engine/clusters/description.h"
 #include "engine/clusters/warnings.h"
 #include "engine/words/naming.h"
+#include "server/queries/briefing_posts.h"
 #include "server/queries/clusters.h"
 #include "server/queries/hidden.h"
 #include "server/queries/snapshot_posts.h"
@@ -136,10 +137,11 @@ absl::Status DescribeCluster(const Target& target, uint32_t cluster,
                              v1::Cluster& out) {
   FillCluster(target, cluster, out);
   if (!HasPosts(*target.state)) return absl::OkStatus();
-  const std::vector<uint32_t> members = target.view->MembersOf(cluster);
-  if (HasTopicNames(target.view->record()))
-    RETURN_IF_ERROR(NameCluster(target, members, out));
-  return DescribePosts(target, members, out);
+  const SnapshotView& view = *target.view;
+  if (HasTopicNames(view.record()))
+    RETURN_IF_ERROR(NameCluster(target, view.MembersOf(cluster), out));
+  return DescribePosts(
+      target, ShownMembersOf(*target.state->curation, view, cluster), out);
 }
 
 absl::Status NameCluster(const Target& target,

@@ -1,0 +1,79 @@
+#include "engine/briefing/activity.h"
+
+#include <algorithm>
+#include <bitset>
+#include <numeric>
+
+#include "absl/container/flat_hash_map.h"
+
+namespace himag::briefing {
+namespace {
+
+// For `members` of several voices.
+Profile ProfileOfSeveral(const PostFacts& facts, PostList members) {
+  struct Copies {
+    uint32_t first_voice;
+    uint32_t posts = 0;
+    bool by_several = false;
+  };
+  absl::flat_hash_map<uint32_t, Copies> groups(members.size());
+  for (const uint32_t node : members) {
+    const uint32_t voice = facts.VoiceOf(node);
+    Copies& copies = groups.try_emplace(facts.CopyGroupOf(node), Copies{voice})
+                         .first->second;
+    ++copies.posts;
+    if (voice != copies.first_voice) copies.by_several = true;
+  }
+  // A voice's repeats of itself count only if they drown all other posts.
+  size_t copied = 0;
+  for (const auto& [group, copies] : groups) {
+    if (copies.by_several || 2 * size_t{copies.posts} > members.size())
+      copied += copies.posts;
+  }
+  return 2 * copied > members.size() ? Profile::kCampaign : Profile::kCommunity;
+}
+
+// How many periods before the current one end after the graph's first post.
+size_t CountEarlierPeriods(const PostFacts& facts, const Periods& periods) {
+  const PostList timed = facts.timed();
+  if (timed.empty()) return 0;
+  const int64_t first_time = facts.TimeOf(timed.back());
+  if (first_time < periods.StartOf(0)) return Periods::kCurrent;
+  return Periods::kCurrent -
+         periods.Find(first_time).value_or(Periods::kCurrent);
+}
+
+}  // namespace
+
+Activity ActivityOf(const PostFacts& facts, const Periods& periods,
+                    PostList members) {
+  Activity activity = {.engagement = facts.MedianEngagement(members)};
+  absl::flat_hash_map<uint32_t, std::bitset<Periods::kCount>> periods_of_voices;
+  for (const uint32_t node : members) {
+    auto& posted_in = periods_of_voices[facts.VoiceOf(node)];
+    if (const std::optional<size_t> period = periods.Find(facts.TimeOf(node))) {
+      posted_in.set(*period);
+      ++activity.timeline[*period];
+    }
+  }
+  activity.voices = periods_of_voices.size();
+  if (activity.voices > 1) activity.profile = ProfileOfSeveral(facts, members);
+
+  size_t all_voices = 0;  // Summed over the periods.
+  for (const auto& [voice, posted_in] : periods_of_voices) {
+    all_voices += posted_in.count();
+    if (posted_in[Periods::kCurrent]) ++activity.new_voices;
+  }
+  const auto earlier = static_cast<double>(CountEarlierPeriods(facts, periods));
+  if (earlier == 0) return activity;
+  const Timeline& posts = activity.timeline;
+  activity.usual_posts =
+      std::accumulate(posts.begin(), posts.end() - 1, 0.0) / earlier;
+  const auto earlier_voices =
+      static_cast<double>(all_voices - activity.new_voices);
+  activity.momentum =
+      Surprise(activity.new_voices, (earlier_voices + 1) / earlier);
+  return activity;
+}
+
+}  // namespace himag::briefing

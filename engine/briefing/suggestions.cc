@@ -1,0 +1,167 @@
+#include "engine/briefing/suggestions.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "engine/briefing/one_account.h"
+#include "engine/data/hashtags.h"
+#include "engine/words/term_reader.h"
+
+namespace himag::briefing {
+namespace {
+
+constexpr size_t kMostSuggestions = 100;
+constexpr size_t kVoters = 200;
+// A caption is compared with a post's words. Its tags count this much towards
+// its length, since the caption has yet to get its own.
+constexpr float kLengthOfTag = 0.2F;
+// Added to each post's length, so that a post of one word is not like every
+// caption that has it. It is the weight of about two rare terms.
+constexpr float kAddedLength = 200;
+// A post of today has so many more votes than an old one, and this lead fades
+// over about four weeks.
+constexpr double kLeadOfNewest = 3;
+constexpr double kFadingMicroseconds = 28 * 24 * 3600e6;
+// What a word of the caption scores as a tag, if all its posts have it as one.
+constexpr double kScoreOfOwnWord = 0.3;
+
+}  // namespace
+
+TagSuggester::TagSuggester(const WordedPosts& all,
+                           const SimilaritySettings& similarity)
+    : all_(all),
+      similarity_(similarity),
+      inverse_lengths_(all.facts.nodes().node_limit()),
+      posts_of_tags_(all.facts.tag_counts().size()) {
+  std::vector<float> weights(all.words.terms.size());
+  for (uint32_t term = 0; term < weights.size(); ++term)
+    weights[term] = WeightOf(term);
+  for (uint32_t tag = 0; tag < posts_of_tags_.size(); ++tag)
+    posts_of_tags_[tag].reserve(all.facts.tag_counts()[tag]);
+  std::vector<uint32_t> last_tagged(weights.size(), kNone);  // By term: a node.
+  for (const uint32_t node : all.facts.newest_first()) {
+    for (const uint32_t tag : all.facts.nodes().TagsOf(node)) {
+      posts_of_tags_[tag].push_back(node);
+      const uint32_t term = all.tags.term_of_tag[tag];
+      if (term != kNone) last_tagged[term] = node;
+    }
+    float length = kAddedLength;
+    for (const uint32_t term : all.words.Of(node))
+      length += weights[term] * (last_tagged[term] == node ? kLengthOfTag : 1);
+    inverse_lengths_[node] = 1 / std::sqrt(length);
+  }
+}
+
+float TagSuggester::WeightOf(uint32_t term) const {
+  const uint32_t posts = all_.words.post_counts[term];
+  if (posts == 0) return 0;
+  const double rarity =
+      std::log1p(static_cast<double>(all_.facts.nodes().size()) / posts);
+  return static_cast<float>(rarity * rarity);
+}
+
+std::vector<TagSuggester::Voter> TagSuggester::FindVoters(
+    std::span<const uint32_t> terms, PostList posts) const {
+  const PostFacts& facts = all_.facts;
+  std::vector<float> weights(all_.words.terms.size());
+  for (const uint32_t term : terms) weights[term] = WeightOf(term);
+  std::vector<std::pair<float, uint32_t>> nearest;  // A place in `posts`.
+  for (uint32_t place = 0; place < posts.size(); ++place) {
+    const uint32_t node = posts[place];
+    if (facts.nodes().TagsOf(node).empty()) continue;
+    float shared = 0;
+    for (const uint32_t term : all_.words.Of(node)) shared += weights[term];
+    if (shared > 0)
+      nearest.emplace_back(-shared * inverse_lengths_[node], place);
+  }
+  const size_t count = std::min(nearest.size(), kVoters);
+  std::ranges::partial_sort(nearest, nearest.begin() + count);
+  nearest.resize(count);
+
+  std::vector<Voter> voters;
+  for (const auto& [minus_similarity, place] : nearest) {
+    double weight = std::pow(minus_similarity, 4);
+    if (const int64_t time = facts.TimeOf(posts[place]); time != kNoTime) {
+      const auto age = static_cast<double>(facts.TimeOf(posts.front()) - time);
+      weight *= 1 + kLeadOfNewest * std::exp(-age / kFadingMicroseconds);
+    }
+    voters.push_back({posts[place], weight});
+  }
+  return voters;
+}
+
+bool TagSuggester::IsPrivate(uint32_t tag) const {
+  // A few reposts by fans do not make an account's tag public.
+  constexpr size_t kPublicVoices = 6;
+  const PostFacts& facts = all_.facts;
+  const PostList posts = posts_of_tags_[tag];
+  const std::vector<uint32_t> firsts =
+      facts.FirstOfEachVoice(posts, kPublicVoices);
+  const auto dominates = [&](uint32_t first) {
+    const size_t own = std::ranges::count_if(posts, [&](uint32_t node) {
+      return facts.VoiceOf(node) == facts.VoiceOf(first);
+    });
+    return 5 * own > 4 * posts.size();
+  };
+  if (firsts.size() < kPublicVoices && std::ranges::any_of(firsts, dominates))
+    return true;
+  return SeemOneAccount(facts, posts, tag,
+                        {facts.tag_counts(), facts.nodes().size()});
+}
+
+std::vector<Suggestion> TagSuggester::Suggest(std::string_view caption,
+                                              PostList posts,
+                                              bool keep_private) const {
+  const NodeLog& nodes = all_.facts.nodes();
+  TermSpeller speller;
+  std::vector<uint32_t> terms;
+  for (const std::string_view word : speller.Spell(caption, {}, similarity_)) {
+    const uint32_t term = all_.words.terms.Find(word);
+    if (term != kNone) terms.push_back(term);
+  }
+  const std::vector<Voter> voters = FindVoters(terms, posts);
+  double all_votes = 0;
+  for (const Voter& voter : voters) all_votes += voter.weight;
+  absl::flat_hash_map<uint32_t, double> scores;
+  for (const auto& [node, weight] : voters) {
+    for (const uint32_t tag : nodes.TagsOf(node))
+      scores[tag] += weight / all_votes;
+  }
+  for (const uint32_t term : terms) {
+    const uint32_t tag = all_.tags.tag_of_term[term];
+    if (tag == kNone) continue;
+    scores[tag] += kScoreOfOwnWord * all_.facts.tag_counts()[tag] /
+                   (all_.words.post_counts[term] + 3.0);
+  }
+  for (const std::string& tag : TagsOf({}, caption))
+    scores.erase(nodes.tags().Find(tag));
+
+  std::vector<Suggestion> ranked;
+  for (const auto& [tag, score] : scores) {
+    if (all_.tags.term_of_tag[tag] != kNone)
+      ranked.push_back({tag, score / (1 + kScoreOfOwnWord)});
+  }
+  std::ranges::sort(ranked, {}, [&](const Suggestion& suggestion) {
+    return std::pair(-suggestion.score, nodes.tags()[suggestion.tag]);
+  });
+
+  std::vector<bool> counts(nodes.node_limit());
+  for (const uint32_t node : posts) counts[node] = true;
+  std::vector<Suggestion> suggestions;
+  for (Suggestion& suggestion : ranked) {
+    if (suggestions.size() == kMostSuggestions) break;
+    if (!keep_private && IsPrivate(suggestion.tag)) continue;
+    std::vector<uint32_t> tagged = posts_of_tags_[suggestion.tag];
+    std::erase_if(tagged, [&](uint32_t node) { return !counts[node]; });
+    if (tagged.empty()) continue;
+    suggestion.posts = tagged.size();
+    suggestion.engagement = all_.facts.MedianEngagement(tagged);
+    suggestions.push_back(suggestion);
+  }
+  return suggestions;
+}
+
+}  // namespace himag::briefing
