@@ -1,0 +1,1 @@
+himag_program(bench_neighbors SOURCES *.cc LINK himag_bench)
