@@ -19,7 +19,7 @@ from corpus import Post, as_posts, public_file, read_posts, write_posts
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests/e2e"))
-from harness import Command, Server  # noqa: E402
+from harness import BIN_DIR, Command, Server  # noqa: E402
 
 CAPTIONS = "posts/copenhagen-captions"
 # The NMI and ARI of baseline.py's method, at the best resolution for each set.
@@ -157,7 +157,9 @@ def ten(folder: Path) -> None:
     posts = as_posts(corpus.variants(real, 10))
     tenfold = cost_of_topics(write_posts(folder / "ten.csv", posts), runs=1)
     row(f"{len(posts):,}", *tenfold.cells())
-    print(f"\nThat is {tenfold.seconds / once.seconds:.1f} times as long.")
+    print(f"\nThat is {tenfold.seconds / once.seconds:.1f} times as long.", flush=True)
+    files = folder / "once.csv", folder / "ten.csv"
+    subprocess.run([BIN_DIR / "bench_neighbors", *files], check=True)
 
 
 def awkward(folder: Path) -> None:

@@ -31,6 +31,8 @@ struct WordLink {
 
   uint32_t node;
   uint16_t level;
+  // Set by NeighborLists if `node` has chosen this edge too, and owns it.
+  bool yields = false;
 };
 
 using WordList = std::vector<WordLink>;
@@ -55,10 +57,11 @@ class NeighborLists {
 
   // Takes a step, with a list for each chooser, and writes its `record`.
   void TakeStep(const NodeLog& nodes, const Plan& plan,
-                std::vector<WordList> lists, Encoder& record);
+                std::vector<WordList> lists, int threads, Encoder& record);
 
   // Takes a stored step. After DATA_LOSS the lists are of no further use.
-  absl::Status Replay(std::string_view record, const NodeLog& nodes);
+  absl::Status Replay(std::string_view record, const NodeLog& nodes,
+                      int threads);
 
   uint32_t node_limit() const { return posts_.size(); }
   // The revision at which `node` is linked, or kNone.
@@ -74,18 +77,17 @@ class NeighborLists {
  private:
   struct Post {
     uint32_t revision = kNone;
-    uint32_t since = kNone;  // The step that first saw the revision.
-    uint32_t chose_at = 0;   // The step that made the list.
+    uint32_t chose_at = 0;  // The step that made the list.
     WordList list;
   };
 
   void SetList(uint32_t node, uint32_t revision, WordList list);
-  void FinishStep(size_t lists);
-  bool Stands(const Post& chooser, const WordLink& link) const {
-    return posts_[link.node].since <= chooser.chose_at;
-  }
+  void FinishStep(std::span<const uint32_t> choosers, int threads);
+  void TakeOverEdges(uint32_t chooser);
 
   std::vector<Post> posts_;  // By node.
+  // By node: the step that first saw its revision, or kNone if it has none.
+  std::vector<uint32_t> since_;
   uint32_t steps_ = 0;
   uint64_t first_lists_ = 0;  // How many the first step made.
   uint64_t all_lists_ = 0;    // How many all steps made.

@@ -16,6 +16,10 @@ namespace {
 // An index whose building may fail, and is then tried again by the next query.
 class LazyTermReader {
  public:
+  LazyTermReader() = default;
+  explicit LazyTermReader(const TermReader& reader)
+      : reader_(std::make_unique<TermReader>(reader)) {}
+
   absl::StatusOr<const TermReader*> Get(const LinkInput& input) const {
     const MutexLock lock(mutex_);
     if (reader_ == nullptr) {
@@ -36,6 +40,10 @@ class LazyTermReader {
 absl::StatusOr<const TermReader*> TermsForQueries(const LinkInput& input,
                                                   const IndexCache& indexes) {
   return indexes.Get<LazyTermReader>().Get(input);
+}
+
+void SetTermsForQueries(const TermReader& reader, const IndexCache& indexes) {
+  indexes.Get<LazyTermReader>(reader);
 }
 
 absl::StatusOr<std::vector<Neighbor>> NearestByWords(const LinkInput& input,

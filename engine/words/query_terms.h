@@ -16,6 +16,11 @@ namespace himag {
 absl::StatusOr<const TermReader*> TermsForQueries(const LinkInput& input,
                                                   const IndexCache& indexes);
 
+// Makes a copy of `reader` the answer of TermsForQueries(), if that has not yet
+// been called with `indexes`. `reader` may go on to later versions of the
+// graph.
+void SetTermsForQueries(const TermReader& reader, const IndexCache& indexes);
+
 // As LinkKind::Nearest(). The search is exact.
 absl::StatusOr<std::vector<Neighbor>> NearestByWords(const LinkInput& input,
                                                      const IndexCache& indexes,

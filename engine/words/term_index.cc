@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 namespace himag {
@@ -53,7 +54,9 @@ TermIndex::TermIndex(const NodeLog& nodes, const TermReader& reader)
   terms_.Reserve(groups.size(), vectors.text_size() / sizeof(uint32_t));
   for (const Copies& group : groups) {
     entry_of_number[group.number] = terms_.size();
-    find_terms(group.least_node);
+    const std::string_view bytes = vectors[group.number];
+    terms.resize(bytes.size() / sizeof(uint32_t));
+    std::memcpy(terms.data(), bytes.data(), bytes.size());
     terms_.Append(terms);
     inverse_lengths_.push_back(
         static_cast<float>(1 / std::sqrt(group.squared_length)));

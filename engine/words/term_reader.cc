@@ -9,7 +9,6 @@
 #include "util/status.h"
 
 namespace himag {
-namespace {
 
 // The posts that one thread turns into terms at a time.
 struct CaptionBatch {
@@ -21,6 +20,16 @@ struct CaptionBatch {
   SharedLists<uint32_t> terms;  // With kNone for each of `new_terms`.
   SharedLists<char> new_terms;  // Those that have no number yet.
 };
+
+namespace {
+
+// Numbers compare as the starts of their texts do.
+uint64_t FirstEightBytes(std::string_view text) {
+  uint64_t bytes = 0;
+  for (size_t at = 0; at < std::min(text.size(), sizeof(bytes)); ++at)
+    bytes |= uint64_t{static_cast<uint8_t>(text[at])} << (56 - 8 * at);
+  return bytes;
+}
 
 // Takes a batch from the start of `revisions`.
 absl::StatusOr<CaptionBatch> ReadCaptionBatch(
@@ -81,13 +90,25 @@ std::span<const std::string_view> TermSpeller::Spell(
     begin = end;
   }
 
-  std::ranges::sort(terms_);
-  terms_.erase(std::unique(terms_.begin(), terms_.end()), terms_.end());
+  SortTerms();
   std::erase_if(terms_, [&](std::string_view term) {
     return std::ranges::binary_search(similarity.ignored_tags, term,
                                       std::less<>());
   });
   return terms_;
+}
+
+// Also drops repeats.
+void TermSpeller::SortTerms() {
+  keys_.clear();
+  for (const std::string_view term : terms_)
+    keys_.emplace_back(FirstEightBytes(term), term);
+  std::ranges::sort(keys_, [](const SortKey& a, const SortKey& b) {
+    return a.first != b.first ? a.first < b.first : a.second < b.second;
+  });
+  keys_.erase(std::unique(keys_.begin(), keys_.end()), keys_.end());
+  terms_.clear();
+  for (const auto& [start, term] : keys_) terms_.push_back(term);
 }
 
 uint32_t MostTextsOfATerm(uint32_t texts) {
@@ -131,9 +152,9 @@ absl::Status TermReader::ReadPosts(const LinkInput& input,
   ASSERT(input.captions != nullptr);
   const size_t batches_per_round = 8 * static_cast<size_t>(context.threads);
   std::vector<TermSpeller> spellers(context.threads);
-  std::vector<uint32_t> terms;
+  std::vector<CaptionBatch> spelled;  // In the previous round.
   size_t done = 0;
-  while (done < revisions.size()) {
+  while (done < revisions.size() || !spelled.empty()) {
     RETURN_IF_ERROR(context.Progress(
         "reading words", static_cast<double>(done) / revisions.size()));
     std::vector<CaptionBatch> batches;
@@ -143,25 +164,35 @@ absl::Status TermReader::ReadPosts(const LinkInput& input,
           ReadCaptionBatch(*input.captions, revisions.subspan(done)));
       done += batches.back().revisions.size();
     }
-    ParallelFor(context.threads, batches.size(), [&](size_t task, int worker) {
-      FindTermsOfBatch(input, words_.terms, spellers[worker], batches[task]);
-    });
-    for (const CaptionBatch& batch : batches) {
-      uint32_t next_new = 0;
-      for (size_t post = 0; post < batch.revisions.size(); ++post) {
-        terms.assign(batch.terms[post].begin(), batch.terms[post].end());
-        for (uint32_t& term : terms) {
-          if (term != kNone) continue;
-          const std::span<const char> spelling = batch.new_terms[next_new++];
-          term = words_.terms.Intern({spelling.data(), spelling.size()});
-        }
-        Add(input.nodes.revision(batch.revisions[post]).node, terms);
+    // One task adds the previous round's terms, so the others look in a copy.
+    const Dictionary known = words_.terms;
+    const auto work = [&](size_t task, int worker) {
+      if (task == 0) {
+        for (const CaptionBatch& batch : spelled) AddBatch(input.nodes, batch);
+      } else {
+        FindTermsOfBatch(input, known, spellers[worker], batches[task - 1]);
       }
-    }
+    };
+    ParallelFor(context.threads, 1 + batches.size(), work);
+    spelled = std::move(batches);
     RETURN_IF_ERROR(
         context.CheckMemory("reading the posts' words", other_bytes + bytes()));
   }
   return absl::OkStatus();
+}
+
+void TermReader::AddBatch(const NodeLog& nodes, const CaptionBatch& batch) {
+  std::vector<uint32_t> terms;
+  uint32_t next_new = 0;
+  for (size_t post = 0; post < batch.revisions.size(); ++post) {
+    terms.assign(batch.terms[post].begin(), batch.terms[post].end());
+    for (uint32_t& term : terms) {
+      if (term != kNone) continue;
+      const std::span<const char> spelling = batch.new_terms[next_new++];
+      term = words_.terms.Intern({spelling.data(), spelling.size()});
+    }
+    Add(nodes.revision(batch.revisions[post]).node, terms);
+  }
 }
 
 void TermReader::Add(uint32_t node, std::span<const uint32_t> terms) {

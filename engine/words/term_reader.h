@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -17,8 +18,9 @@
 
 namespace himag {
 
-// Spells out the terms of one post after another. Not thread-safe.
-class TermSpeller {
+// Spells out the terms of one post after another. Not thread-safe. Those of
+// several threads share no line of the CPU's cache.
+class alignas(64) TermSpeller {
  public:
   // A post has no more words, and no more tags, than this. So a huge post costs
   // the posts that are compared with it little.
@@ -30,11 +32,19 @@ class TermSpeller {
       const SimilaritySettings& similarity);
 
  private:
+  // Most comparisons need only the first eight bytes, taken as a number.
+  using SortKey = std::pair<uint64_t, std::string_view>;
+
+  void SortTerms();
+
   WordBreaker breaker_;
   std::string letters_;       // Of the caption's words.
   std::vector<size_t> ends_;  // Of each word in `letters_`.
   std::vector<std::string_view> terms_;
+  std::vector<SortKey> keys_;
 };
+
+struct CaptionBatch;
 
 // Keeps PostWords up to date with a growing log. Counts and weights depend only
 // on the posts that are present.
@@ -43,6 +53,9 @@ class TermSpeller {
 // it), so copies of a post change no weight. It weighs nothing if only one post
 // has it, or more texts than MostTextsOfATerm(), or if it is short, frequent
 // and found mostly in long posts.
+//
+// A copy is cheap, and stays as it is while the original is updated. It must
+// not be updated itself.
 class TermReader {
  public:
   // Reads the posts that have changed since the previous call, whose log and
@@ -63,6 +76,7 @@ class TermReader {
   absl::Status ReadPosts(const LinkInput& input,
                          std::span<const uint32_t> revisions,
                          const Context& context, uint64_t other_bytes);
+  void AddBatch(const NodeLog& nodes, const CaptionBatch& batch);
   void Add(uint32_t node, std::span<const uint32_t> terms);
   void Remove(uint32_t node);
   void Weigh();

@@ -11,6 +11,7 @@
 #include "engine/words/term_reader.h"
 #include "engine/words/word_cohesion.h"
 #include "engine/words/word_estimate.h"
+#include "util/assert.h"
 #include "util/status.h"
 
 namespace himag {
@@ -31,7 +32,7 @@ absl::StatusOr<NeighborLists> LoadNeighborLists(const NodeLog& nodes,
   for (size_t step = 0; step < steps.size(); ++step) {
     RETURN_IF_ERROR(context.Progress("loading links",
                                      static_cast<double>(step) / steps.size()));
-    RETURN_IF_ERROR(lists.Replay(steps[step], nodes));
+    RETURN_IF_ERROR(lists.Replay(steps[step], nodes, context.threads));
   }
   return lists;
 }
@@ -129,7 +130,8 @@ class WordLinks final : public Links {
       ASSIGN_OR_RETURN(lists, ChooseWordNeighbors(nodes, index, plan.choosers,
                                                   has_list, context_));
     }
-    cache_->lists.TakeStep(nodes, plan, std::move(lists), record);
+    cache_->lists.TakeStep(nodes, plan, std::move(lists), context_.threads,
+                           record);
     return absl::OkStatus();
   }
 
@@ -173,16 +175,12 @@ class WordKind final : public LinkKind {
     return links;
   }
 
-  // Without a cache, cohesion stays as it is if the captions cannot be read.
-  void SetCohesion(const LinkInput& input, const LinkCache* cache, int threads,
-                   Hierarchy& hierarchy) const override {
-    if (const auto* kept = dynamic_cast<const WordLinkCache*>(cache)) {
-      SetCohesionFromWords(kept->reader.words(), threads, hierarchy);
-      return;
-    }
-    TermReader reader;
-    if (reader.Update(input, {.threads = threads}).ok())
-      SetCohesionFromWords(reader.words(), threads, hierarchy);
+  void SetCohesion(const LinkInput& /*input*/, const LinkCache* cache,
+                   int threads, Hierarchy& hierarchy) const override {
+    ASSERT(cache != nullptr);
+    const TermReader& reader =
+        dynamic_cast<const WordLinkCache&>(*cache).reader;
+    SetCohesionFromWords(reader.words(), threads, hierarchy);
   }
 
   absl::StatusOr<LinkEstimate> Estimate(const LinkInput& input,
@@ -232,6 +230,18 @@ class WordKind final : public LinkKind {
 const LinkKind& WordLinkKind() {
   static const WordKind kind;
   return kind;
+}
+
+absl::StatusOr<std::unique_ptr<LinkCache>> ReadWordsForCohesion(
+    const LinkInput& input, const Context& context) {
+  auto cache = std::make_unique<WordLinkCache>();
+  RETURN_IF_ERROR(cache->reader.Update(input, context));
+  return cache;
+}
+
+void ShareWordsWithQueries(const LinkCache* cache, const IndexCache& indexes) {
+  if (const auto* words = dynamic_cast<const WordLinkCache*>(cache))
+    SetTermsForQueries(words->reader, indexes);
 }
 
 }  // namespace himag

@@ -58,26 +58,29 @@ uint64_t HierarchyBytes(const storage::SnapshotRecord& snapshot) {
 
 uint64_t ViewBytes(const storage::SnapshotRecord& snapshot,
                    PostsVersion posts) {
+  constexpr uint64_t kBytesOfWords = 512;  // Thirty words, and their index.
   // Only a briefing takes later posts, and it reads their words.
   const bool has_words =
       HasTopicNames(snapshot) || posts != PostsVersion::Of(snapshot);
   const uint64_t most_posts = uint64_t{snapshot.node_count()} +
                               posts.revisions - snapshot.logs().revisions();
-  return HierarchyBytes(snapshot) + (has_words ? WordBytes(most_posts) : 0);
+  return HierarchyBytes(snapshot) +
+         (has_words ? most_posts * kBytesOfWords : 0);
 }
 
 uint64_t GroupBytes(uint64_t data_bytes) { return data_bytes; }
 
 uint64_t LinkerBytes(uint64_t data_bytes) { return 3 * data_bytes; }
 
-uint64_t WordBytes(uint64_t posts) {
-  constexpr uint64_t kBytesPerPost = 512;  // A caption of thirty words.
-  return posts * kBytesPerPost;
+uint64_t WordListBytes(uint64_t nodes, uint64_t pairs) {
+  constexpr uint64_t kBytesPerNode = 48;
+  // Both ends may list it, in memory and in a stored step.
+  constexpr uint64_t kBytesPerPair = 26;
+  return nodes * kBytesPerNode + pairs * kBytesPerPair;
 }
 
-uint64_t LinkingBytes(const LinkKind& kind, uint64_t data_bytes,
-                      uint64_t nodes) {
-  if (&kind == &WordLinkKind()) return WordBytes(nodes);
+uint64_t LinkingBytes(const LinkKind& kind, uint64_t data_bytes) {
+  if (&kind == &WordLinkKind()) return 0;
   return kind.finds_edges() ? LinkerBytes(data_bytes) : 0;
 }
 

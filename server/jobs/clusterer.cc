@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "server/base/reservation.h"
 #include "server/graphs/stored_captions.h"
 #include "server/graphs/stored_links.h"
 #include "server/jobs/estimate.h"
@@ -240,6 +241,12 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
   ASSIGN_OR_RETURN(
       const std::unique_ptr<Links> links,
       UpdateLinks(graph, kind, *method, link_input, link_store, context));
+  // The method claims only its own memory, while this cache stays beside it.
+  Reservation cache_memory;
+  if (kind.belongs_to_clustering()) {
+    RETURN_IF_ERROR(
+        cache_memory.Add("the clustering's links", link_store.cache->bytes()));
+  }
 
   const storage::LogSizes& seen = PreviousSnapshot(input).logs();
   const MethodChange change = {

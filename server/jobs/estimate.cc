@@ -26,9 +26,8 @@ absl::StatusOr<LinkEstimate> EstimateEdges(const storage::GraphStore& store,
   SimilaritySettings similarity = *pinned.state->similarity;
   Reservation memory;
   if (kind.finds_edges()) {
-    RETURN_IF_ERROR(memory.Add(
-        "the estimate",
-        LinkingBytes(kind, BytesOf(*pinned.data), pinned.data->nodes.size())));
+    RETURN_IF_ERROR(
+        memory.Add("the estimate", LinkingBytes(kind, BytesOf(*pinned.data))));
     if (similarity.tag_weights_pending && !kind.belongs_to_clustering())
       ComputeTagWeights(pinned.data->nodes, similarity);
   }

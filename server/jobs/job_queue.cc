@@ -80,7 +80,7 @@ uint64_t BytesBesidesEdges(const HostedGraph& graph,
   const LinkKind& kind =
       LinkKindOf(state->record, (*clustering)->record.settings());
   const uint64_t nodes = state->record.node_count();
-  return NodeWorkBytes(nodes) + LinkingBytes(kind, graph.data_bytes(), nodes);
+  return NodeWorkBytes(nodes) + LinkingBytes(kind, graph.data_bytes());
 }
 
 }  // namespace

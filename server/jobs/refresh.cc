@@ -3,6 +3,7 @@
 #include "engine/clusters/lineage.h"
 #include "engine/clusters/novelty.h"
 #include "engine/ranks.h"
+#include "engine/words/word_links.h"
 #include "server/graphs/curation_upkeep.h"
 #include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
@@ -134,8 +135,12 @@ absl::StatusOr<Outcome> BuildSnapshot(HostedGraph& graph,
   RETURN_IF_ERROR(context.Progress("storing the snapshot", 0));
   results.PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
                       output.writes);
-  return Outcome{std::make_shared<const SnapshotView>(std::move(parts)),
-                 std::move(source_of_ids), std::move(output)};
+  auto view = std::make_shared<const SnapshotView>(std::move(parts));
+  if (const auto links = cache.own_links.find(view->clustering_number());
+      links != cache.own_links.end()) {
+    ShareWordsWithQueries(links->second.get(), view->indexes());
+  }
+  return Outcome{std::move(view), std::move(source_of_ids), std::move(output)};
 }
 
 absl::Status PruneToSnapshotLimit(ClusteringState& clustering,

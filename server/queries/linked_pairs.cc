@@ -16,8 +16,9 @@ absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph,
   pairs.store_ = &graph.store();
   const auto clustering = state->FindClustering(clustering_id);
   if (clustering.ok() && (*clustering)->OwnLinks().epoch() > 0) {
-    RETURN_IF_ERROR(
-        pairs.memory_.Add(kPurpose, WordBytes(state->record.node_count())));
+    RETURN_IF_ERROR(pairs.memory_.Add(
+        kPurpose, WordListBytes(state->record.logs().node_limit(),
+                                (*clustering)->OwnLinks().pairs())));
   } else if (LinkKindOf(state->record).finds_edges()) {
     const uint64_t data_bytes = graph.data_bytes();
     RETURN_IF_ERROR(pairs.memory_.Add(

@@ -2,6 +2,7 @@
 
 #include "engine/ranks.h"
 #include "engine/tags/tag_weights.h"
+#include "engine/words/word_links.h"
 #include "server/graphs/footprint.h"
 #include "server/graphs/stored_captions.h"
 #include "util/status.h"
@@ -101,8 +102,8 @@ absl::StatusOr<std::span<const Edge>> ScoringGraph::Edges(
   if (edges_) return std::span<const Edge>(*edges_);
   Reservation memory;
   if (kind_->finds_edges()) {
-    RETURN_IF_ERROR(memory.Add(
-        "linking posts", LinkingBytes(*kind_, BytesOf(*pinned_.data), size())));
+    RETURN_IF_ERROR(memory.Add("linking posts",
+                               LinkingBytes(*kind_, BytesOf(*pinned_.data))));
   }
   StoredCaptions captions(*store_, nodes_);
   ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, context));
@@ -119,8 +120,12 @@ absl::Status ScoringGraph::SetCohesion(const Context& context,
                                        Hierarchy& hierarchy) {
   StoredCaptions captions(*store_, nodes_);
   ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, context));
+  if (kind_ == &WordLinkKind() && words_ == nullptr) {
+    ASSIGN_OR_RETURN(words_, ReadWordsForCohesion(input, context));
+    RETURN_IF_ERROR(memory_.Add("the posts' words", words_->bytes()));
+  }
   for (uint32_t& vertex : hierarchy.nodes) vertex = sorted_[vertex];
-  kind_->SetCohesion(input, nullptr, context.threads, hierarchy);
+  kind_->SetCohesion(input, words_.get(), context.threads, hierarchy);
   for (uint32_t& node : hierarchy.nodes) node = ranks_[node];
   return absl::OkStatus();
 }

@@ -4,6 +4,7 @@
 #define HIMAG_SERVER_QUERIES_SCORING_GRAPH_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -59,6 +60,7 @@ class ScoringGraph {
 
   std::optional<EdgeLog> given_edges_;  // Those of this version.
   std::optional<EdgeList> edges_;
+  std::unique_ptr<LinkCache> words_;  // For the cohesion of links by words.
 };
 
 }  // namespace himag

@@ -44,6 +44,33 @@ def test_a_window_of_posts_fits_the_budget_for_ever(start_server):
     assert graph.get().edge_count == 520 * 519 // 2
 
 
+def test_a_refresh_by_words_keeps_to_the_budget(start_server):
+    def posts(name, words):
+        """Each shares its words with one other post."""
+        captions = (" ".join(f"{name}{i}x{k}" for k in range(words)) for i in range(50))
+        return [
+            pb.Post(id=f"{name}{i}-{copy}", caption=caption)
+            for i, caption in enumerate(captions)
+            for copy in range(2)
+        ]
+
+    graph = Graph(start_server("--memory-budget", "2MiB", "--threads", 2))
+    graph.tune(method="topics")
+    graph.add(posts("short", 5))
+    graph.refresh()
+    before = graph.result()
+
+    wordy = posts("long", 1000)
+    graph.add(wordy)
+    error = graph.wait(graph.start()).error.message
+    assert "words" in error and "--memory-budget" in error
+    assert graph.result() == before
+    graph.remove(*(post.id for post in wordy))
+    graph.add(posts("later", 5))
+    graph.refresh()
+    assert graph.api.GetSnapshot(name=graph.latest).edge_count == 100
+
+
 def test_removed_posts_leave_room_under_max_edges(start_server):
     server = start_server("--max-edges", 1000)
     graph = Graph(server)

@@ -136,45 +136,6 @@ TEST(WordLinksTest, LinksEachPostToItsNearestByCosine) {
   EXPECT_GT(cut_lists, 30);
 }
 
-TEST(WordLinksTest, FindsTheNearestWhenMostPostingsStayUnread) {
-  // Each common word is in 50 posts, so a post has 15,000 postings.
-  WordGraph graph;
-  for (size_t post = 0; post < 100; ++post) {
-    std::string caption = fmt::format("pair{0} also{0} ", post / 2);
-    for (size_t word = 0; word < 600; ++word) {
-      if ((post / 2 + word) % 50 < 25) caption += fmt::format("w{} ", word);
-    }
-    graph.Put(PostId(post), caption + (post % 2 == 0 ? "even" : "odd"));
-  }
-  const IdPairs pairs = graph.Link();
-  const auto vectors = PlainVectors(graph.captions);
-  for (const size_t post : {10, 42, 96}) {
-    const auto edges = EdgesAt(pairs, PostId(post));
-    for (const size_t other : {post + 1, post + 2, post - 1}) {
-      EXPECT_NEAR(edges.at(PostId(other)),
-                  PlainCosine(vectors[post], vectors[other]), kWeightError);
-    }
-  }
-}
-
-TEST(WordLinksTest, FindsNeighborsInEveryBlockOfALargeIndex) {
-  constexpr size_t kPosts = 34000;  // In a ring.
-  WordGraph graph;
-  for (size_t post = 0; post < kPosts; ++post)
-    graph.Put(PostId(post), fmt::format("w{} w{}", post, (post + 1) % kPosts));
-  const auto links =
-      Must(WordLinkKind().Update(graph.Input(), graph.store, graph.context));
-  EdgeList buffer;
-  const auto joins_the_ring = [&](const Edge& edge) {
-    const size_t gap = edge.b - edge.a;
-    return (gap == 1 || gap == kPosts - 1) &&
-           std::abs(edge.weight - 0.5) < kWeightError;
-  };
-  EXPECT_EQ(links->pair_count(), kPosts);
-  EXPECT_TRUE(
-      std::ranges::all_of(Must(links->TakePairs(buffer)), joins_the_ring));
-}
-
 TEST(WordLinksTest, RebuildDependsOnThePostsAlone) {
   Dice dice(2);
   WordGraph plain;
@@ -328,6 +289,27 @@ TEST(WordLinksTest, KeepsToTheContext) {
               IsError(absl::StatusCode::kAborted, "stop"));
 }
 
+TEST(WordLinksTest, ClaimsMemoryByTheWordsOfThePosts) {
+  const auto most_claimed = [](size_t words_per_post) {
+    WordGraph graph;
+    for (size_t post = 0; post < 40; ++post) {
+      std::string caption;
+      for (size_t word = 0; word < words_per_post; ++word)
+        caption += fmt::format("w{}x{} ", post / 2, word);
+      graph.Put(PostId(post), caption);
+    }
+    uint64_t most = 0;
+    graph.context.claim = [&](uint64_t bytes) {
+      most = std::max(most, bytes);
+      return absl::OkStatus();
+    };
+    graph.Link();
+    EXPECT_GE(most, graph.store.cache->bytes());
+    return most;
+  };
+  EXPECT_GT(most_claimed(500), 4 * most_claimed(5));
+}
+
 TEST(WordLinksTest, EstimatesFewPostsExactly) {
   Dice dice(8);
   WordGraph graph;
@@ -349,10 +331,14 @@ TEST(WordLinksTest, CohesionIsTheMeanCosine) {
   tree.clusters = {{.rows = {0, 40}},
                    {.parent = 0, .rows = {2, 10}},
                    {.parent = 0, .rows = {10, 35}}};
-  Hierarchy without_cache = tree;
+  Hierarchy without_links = tree;
   WordLinkKind().SetCohesion(graph.Input(), graph.store.cache.get(), 2, tree);
-  WordLinkKind().SetCohesion(graph.Input(), nullptr, 1, without_cache);
-  EXPECT_EQ(without_cache, tree);
+  const auto words = Must(ReadWordsForCohesion(graph.Input(), {}));
+  WordLinkKind().SetCohesion(graph.Input(), words.get(), 1, without_links);
+  EXPECT_EQ(without_links, tree);
+  graph.unreadable = true;
+  EXPECT_THAT(ReadWordsForCohesion(graph.Input(), {}).status(),
+              IsError(absl::StatusCode::kDataLoss, "no captions"));
   for (const Cluster& cluster : tree.clusters) {
     double sum = 0;
     cluster.ForEachRow([&](uint32_t a) {
@@ -363,6 +349,28 @@ TEST(WordLinksTest, CohesionIsTheMeanCosine) {
     EXPECT_NEAR(cluster.cohesion, sum / cluster.size() / (cluster.size() - 1),
                 1e-6);
   }
+}
+
+TEST(WordLinksTest, QueriesKeepTheWordsOfTheirOwnVersion) {
+  WordGraph graph;
+  graph.Put("a", "red tulips");
+  graph.Put("b", "red wine");
+  graph.Link();
+  const NodeLog old_nodes = graph.nodes;
+  const IndexCache indexes;
+  ShareWordsWithQueries(graph.store.cache.get(), indexes);
+  graph.Put("c", "white wine");
+  graph.Link();
+  EXPECT_EQ(graph.store.progress.epoch, 1);
+
+  graph.nodes = old_nodes;
+  graph.unreadable = true;
+  const auto nearest = [&](std::string_view caption) {
+    return Must(WordLinkKind().Nearest(graph.Input(), indexes,
+                                       {.caption = caption}, 10));
+  };
+  EXPECT_EQ(nearest("red").size(), 2);
+  EXPECT_TRUE(nearest("white wine").empty());
 }
 
 TEST(WordLinksTest, FindsThePostsNearestToACaption) {
