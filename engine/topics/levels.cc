@@ -13,7 +13,7 @@ absl::StatusOr<Partition> FindThemes(const Network& network,
                                      const Partition& topics,
                                      const Partition& old_themes,
                                      const Context& context) {
-  const GroupGraph graph(network, topics);
+  const GroupGraph graph(network, topics, context.threads);
   const auto count = static_cast<uint32_t>(graph.groups.size());
   std::vector<Edge> edges;
   for (uint32_t topic = 0; topic < count; ++topic) {

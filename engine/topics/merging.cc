@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "engine/lambdacc/weight_sums.h"
+#include "engine/topics/padded.h"
 #include "util/status.h"
 
 namespace himag {
@@ -17,20 +18,28 @@ namespace {
 // weight inside. The less they keep, the more widely a subject's weight is
 // spread over pairs of its groups, so this falls with the cube of that share.
 // Below kLeastKept, what leaves is mostly noise, and it falls no further.
-constexpr double kLeastAffinity = 0.1;
-constexpr double kLeastKept = 0.5;
+constexpr double kLeastAffinity = 0.155;
+constexpr double kLeastKept = 0.38;
+// Among more groups, the best partner is more often an accident. So that floor
+// rises in step with the posts beyond kCrowd, up to a limit.
+constexpr double kCrowd = 18000;
+constexpr double kMostCrowding = 4;
+// The weight between two groups grows by this times the cosine of their key
+// terms.
+constexpr double kKeyTermBonus = 4;
 // Chance spreads the weight that leaves groups in proportion to their volumes.
 // Two groups need this many times their part of it, and more by kGiantPenalty
 // times their share of the graph, so that no giant snowballs.
-constexpr double kChanceFactor = 1.4;
-constexpr double kGiantPenalty = 4;
-// Chance takes no more than this off an affinity. So the parts of a subject
-// that fills most of the graph still merge.
-constexpr double kMostChance = 0.15;
+constexpr double kChanceFactor = 1.5;
+constexpr double kGiantPenalty = 2.5;
+// Chance takes no more off an affinity than this times the share of weight that
+// leaves groups. So the parts of a subject that fills most of the graph still
+// merge.
+constexpr double kMostChance = 1;
 // One post on two subjects proves no tie between them. So two groups also need
 // this share of what leaves a mean post, times the squared odds, up to a limit,
 // that an edge leaves its group.
-constexpr double kStrayShare = 0.55;
+constexpr double kStrayShare = 0.15;
 constexpr double kMostOdds = 2;
 // How much the previous topics raise or lower an affinity.
 constexpr double kInertia = 4;
@@ -44,7 +53,7 @@ class GroupMerger {
         sums_(groups_.size()) {
     std::iota(leaders_.begin(), leaders_.end(), 0);
     options_.old_topics.resize(groups_.size(), kNone);
-    options_.has_subject.resize(groups_.size(), true);
+    options_.key_terms.resize(groups_.size());
     double inner = 0;
     double posts = 0;
     for (uint32_t group = 0; group < groups_.size(); ++group) {
@@ -55,13 +64,16 @@ class GroupMerger {
     }
     if (inner == 0) return;
     const double kept = inner / volume_;
-    chance_ = kChanceFactor * (1 - kept) / volume_;
+    chance_ = options_.noise * kChanceFactor * (1 - kept) / volume_;
     const double odds = std::min((1 - kept) / kept, kMostOdds);
-    stray_ = kStrayShare * odds * odds * (volume_ - inner) / posts;
+    stray_ = options_.noise * options_.noise * kStrayShare * odds * odds *
+             (volume_ - inner) / posts;
     if (options_.count == 0) {
-      most_chance_ = kMostChance;
+      most_chance_ = kMostChance * (1 - kept);
+      const double crowding = std::clamp(posts / kCrowd, 1.0, kMostCrowding);
+      const double floor = crowding * std::pow(kLeastKept, 3);
       least_affinity_ =
-          kLeastAffinity * std::pow(std::max(kept, kLeastKept), 3);
+          options_.noise * kLeastAffinity * std::max(std::pow(kept, 3), floor);
     }
   }
 
@@ -94,7 +106,7 @@ class GroupMerger {
   };
 
   uint32_t Counts(uint32_t group) const {
-    return groups_[group].size >= options_.least_size ? 1 : 0;
+    return groups_[group].size >= std::max(options_.least_size, 1U) ? 1 : 0;
   }
 
   uint32_t LeaderOf(uint32_t group) {
@@ -131,8 +143,12 @@ class GroupMerger {
       if (other == group) return;
       links.push_back({other, weight});
       if (groups_[group].inner == 0 || groups_[other].inner == 0) return;
-      if (options_.has_subject[group] != options_.has_subject[other]) return;
-      const double affinity = Affinity(group, other, weight);
+      const double most = Affinity(group, other, weight * (1 + kKeyTermBonus));
+      if (most <= best.affinity) return;
+      const double cosine =
+          options_.key_terms[group].Cosine(options_.key_terms[other]);
+      const double affinity =
+          Affinity(group, other, weight * (1 + kKeyTermBonus * cosine));
       if (affinity > best.affinity) best = {other, weight, affinity};
     });
     return best;
@@ -158,6 +174,7 @@ class GroupMerger {
     merged.size += absorbed.size;
     counted_ += Counts(large);
     leaders_[small] = large;
+    options_.key_terms[large].Add(options_.key_terms[small]);
     Partition& old = options_.old_topics;
     if (old[large] == kNone) old[large] = old[small];
     return large;
@@ -179,24 +196,28 @@ class GroupMerger {
 
 }  // namespace
 
-GroupGraph::GroupGraph(const Network& network, const Partition& partition) {
+GroupGraph::GroupGraph(const Network& network, const Partition& partition,
+                       int threads) {
   const auto members = MembersOfGroups(partition);
   groups.resize(members.size());
-  WeightSums sums(members.size());
-  for (uint32_t index = 0; index < members.size(); ++index) {
+  std::vector<Padded<WeightSums>> scratch(threads,
+                                          {WeightSums(members.size())});
+  ParallelFor(threads, members.size(), [&](size_t index, int worker) {
+    WeightSums& sums = scratch[worker].value;
     for (const uint32_t vertex : members[index]) {
       network.ForEachNeighbor(vertex, [&](uint32_t other, double weight) {
         if (partition[other] != kNone) sums.Add(partition[other], weight);
       });
     }
-    Group& group = groups[index];
+    Group group;
     group.size = members[index].size();
     group.inner = sums[index];
     sums.Drain([&](uint32_t other, double weight) {
       group.volume += weight;
       if (other != index) group.links.push_back({other, weight});
     });
-  }
+    groups[index] = std::move(group);
+  });
 }
 
 absl::StatusOr<Partition> MergeGroups(GroupGraph graph, MergeOptions options,

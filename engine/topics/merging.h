@@ -10,6 +10,7 @@
 #include "engine/context.h"
 #include "engine/lambdacc/network.h"
 #include "engine/partition.h"
+#include "engine/topics/glue.h"
 
 namespace himag {
 
@@ -27,7 +28,7 @@ struct GroupGraph {
   };
 
   // Background is left out, with its edges.
-  GroupGraph(const Network& network, const Partition& partition);
+  GroupGraph(const Network& network, const Partition& partition, int threads);
 
   std::vector<Group> groups;
 };
@@ -39,8 +40,9 @@ struct MergeOptions {
   // For each group, the topic that most of it was in before, or kNone. Groups
   // of one topic merge more readily, and those of different topics less.
   Partition old_topics;
-  // By group. Those without a subject merge only with each other.
-  std::vector<bool> has_subject;
+  // From 1 up: how many times as readily as usual chance ties groups.
+  double noise = 1;
+  std::vector<KeyTerms> key_terms;  // By group, or empty.
 };
 
 // For each group, the group that stands for its topic.
@@ -48,8 +50,9 @@ struct MergeOptions {
 // The affinity of two groups is the weight between them, less what chance would
 // give, over the geometric mean of the weights within them. It does not change
 // with the size of the rest of the graph, so a small topic can stand beside a
-// large one. The pair with the highest affinity merges, while that is high
-// enough.
+// large one. The weight counts for more if the two share their key terms, since
+// the posts of a large subject find all their neighbours in one part of it. The
+// pair with the highest affinity merges, while that is high enough.
 absl::StatusOr<Partition> MergeGroups(GroupGraph graph, MergeOptions options,
                                       const Context& context);
 

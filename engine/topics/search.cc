@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "engine/lambdacc/leiden.h"
 #include "engine/topics/arrivals.h"
+#include "engine/topics/evidence.h"
+#include "engine/topics/glue.h"
 #include "engine/topics/merging.h"
+#include "engine/topics/wording.h"
 #include "util/status.h"
 
 namespace himag {
@@ -15,25 +19,30 @@ namespace {
 // Groups are found at the resolution that modularity has in a graph of this
 // many posts, so that their size does not grow with the graph.
 constexpr double kPostsPerResolution = 1000;
+// Merging cannot part what one group holds, and a few thousand posts may have a
+// hundred subjects. So up to kFineResolution, fewer posts raise the resolution.
+constexpr double kPostsPerFineResolution = 400;
+constexpr double kFineResolution = 6;
 constexpr double kLeastResolution = 2;
-// How often posts are moved by their words, from scratch and from a model.
-constexpr int kSweeps = 4;
-constexpr int kWarmSweeps = 2;
+// How often posts are moved by their words: between groups, and between topics
+// when all groups are reviewed, and when they are only extended.
+constexpr int kGroupSweeps = 2;
+constexpr int kSweeps = 3;
+constexpr int kWeekSweeps = 1;
 // A topic has no subject if the focus of its Glue is below kLeastFocus, and
-// below kLeastShareOfFocus times the mean. Nor has it one if the share of short
-// terms exceeds kMostShortShare by more than kNameCredit times that of its
-// name.
+// below kLeastShareOfFocus times the mean. Nor has it one if less than
+// kLeastNotSmall of its Glue is left without small words, or less than
+// kLeastSubstance without an everyday word as well.
 constexpr double kLeastFocus = 0.37;
 constexpr double kLeastShareOfFocus = 0.68;
-constexpr double kMostShortShare = 0.3;
-constexpr double kNameCredit = 1.5;
+constexpr double kLeastNotSmall = 0.35;
+constexpr double kLeastSubstance = 0.15;
 // A topic that was shown or hidden stays so until it is beyond those limits by
 // this factor.
 constexpr double kGlueMargin = 1.3;
-// A group is kept from merging with subjects on less suspicion than hides it.
-constexpr double kGroupLeeway = 0.4;
-// A post with less WordedTopics::evidence says nothing about its topic.
-constexpr double kLeastEvidence = 0.5;
+// A group with a larger share of small words does not merge with subjects.
+constexpr double kMostSmallShare = 0.4;
+constexpr double kMostNoise = 2;  // See MergeOptions::noise.
 // Where a number of topics is asked for: how often it is aimed at, by what
 // share it may be missed, and the least size of a topic, as a share of the
 // mean.
@@ -54,11 +63,12 @@ void DropQuiet(const Voices& voices, Partition& groups) {
   }
 }
 
-// Whether the small words of a language make up `glue`. The higher `leeway` is,
-// the more of them that takes.
-bool IsSmallWords(const Glue& glue, double leeway) {
-  return glue.short_share - kNameCredit * glue.name_share >
-         kMostShortShare * leeway;
+// Whether small words make up `glue`, or they and one everyday word. The higher
+// `leeway` is, the more of them that takes.
+bool LacksSubstance(const Glue& glue, double leeway) {
+  const double not_small = 1 - glue.small_share;
+  return not_small * leeway < kLeastNotSmall ||
+         (not_small - glue.everyday_share) * leeway < kLeastSubstance;
 }
 
 class TopicSearch {
@@ -69,13 +79,13 @@ class TopicSearch {
         corpus_(corpus),
         before_(before),
         context_(context),
-        warm_(CountGroups(before.topics) > 0),
         unsettled_(before.known.size(), true) {
     const uint64_t unreviewed =
         before.unreviewed + std::ranges::count(before.known, false);
     // All groups are reviewed whenever the posts have doubled, and always
     // without words, since other edges can change between old vertices.
-    if (warm_ && has_words() && 2 * unreviewed < unsettled_.size()) {
+    const bool warm = CountGroups(before.topics) > 0;
+    if (warm && has_words() && 2 * unreviewed < unsettled_.size()) {
       unreviewed_ = unreviewed;
       reviews_all_ = false;
       unsettled_ = FindUnsettled(objective, before.known);
@@ -86,12 +96,15 @@ class TopicSearch {
   absl::Status FindGroups(uint32_t least) {
     const auto linked = std::ranges::count_if(
         objective_.masses(), [](double mass) { return mass > 0; });
-    double resolution = std::max(
-        kLeastResolution, static_cast<double>(linked) / kPostsPerResolution);
-    resolution = std::max(resolution, least / 4.0);
+    const auto posts = static_cast<double>(linked);
+    const double fine = std::clamp(posts / kPostsPerFineResolution,
+                                   kLeastResolution, kFineResolution);
+    const double resolution =
+        std::max({fine, posts / kPostsPerResolution, least / 4.0});
     const double lambda = resolution * objective_.NeutralLambda();
     if (reviews_all_) {
       RETURN_IF_ERROR(ReviewGroups(lambda, least));
+      if (has_words()) RETURN_IF_ERROR(CleanGroups());
     } else {
       groups_ = ExtendGroups(objective_, lambda, before_.groups, unsettled_);
       DropQuiet(corpus_.voices, groups_);
@@ -104,23 +117,14 @@ class TopicSearch {
   // Merges the groups into `count` topics or, if that is 0, as far as their
   // affinities go.
   absl::StatusOr<FoundTopics> Find(uint32_t count) const {
-    MergeOptions options = {.count = count,
-                            .old_topics = Majorities(groups_, before_.topics)};
-    for (const Glue& glue : group_glues_) {
-      options.has_subject.push_back(!IsSmallWords(glue, kGroupLeeway));
-    }
-    if (count > 0) {
-      options.least_size = static_cast<uint32_t>(
-          kLeastShareOfMean * static_cast<double>(groups_.size()) / count);
-    }
-    const uint32_t least_size = options.least_size;
-    ASSIGN_OR_RETURN(const Partition leaders,
-                     MergeGroups(GroupGraph(corpus_.network, groups_),
-                                 std::move(options), context_));
-    Partition topics = groups_;
-    for (uint32_t& topic : topics) {
-      if (topic != kNone) topic = leaders[topic];
-    }
+    const auto least_size = static_cast<uint32_t>(
+        count == 0
+            ? 0
+            : kLeastShareOfMean * static_cast<double>(groups_.size()) / count);
+    Partition topics(groups_.size(), kNone);
+    RETURN_IF_ERROR(Merge(/*small=*/false,
+                          {.count = count, .least_size = least_size}, topics));
+    RETURN_IF_ERROR(Merge(/*small=*/true, {}, topics));
     const std::vector<uint32_t> sizes = GroupSizes(topics);
     for (uint32_t& topic : topics) {
       if (topic != kNone && sizes[topic] < least_size) topic = kNone;
@@ -129,7 +133,6 @@ class TopicSearch {
     if (has_words()) {
       ASSIGN_OR_RETURN(WordedTopics worded, ReadWords(std::move(topics)));
       topics = std::move(worded.topics);
-      if (reviews_all_ && count == 0) FreeSubjects(topics);
       CloseGaps(topics);
       shown = topics;
       HideWithoutSubject(shown);
@@ -158,40 +161,70 @@ class TopicSearch {
     return absl::OkStatus();
   }
 
-  // Where small words have joined groups that have subjects, makes each of
-  // those groups a topic of its own.
-  void FreeSubjects(Partition& topics) const {
-    const std::vector<Glue> glues = FindGlue(corpus_, topics);
-    const Partition owners = Majorities(groups_, topics);
-    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
-      const uint32_t group = groups_[vertex];
-      uint32_t& topic = topics[vertex];
-      if (group == kNone || topic == kNone || owners[group] != topic) continue;
-      if (IsSmallWords(glues[topic], 1) &&
-          group_glues_[group].short_share < kMostShortShare) {
-        topic = static_cast<uint32_t>(glues.size()) + group;
-      }
+  // Moves the posts between groups by their words. That undoes the ties which
+  // stray posts make between groups, and dissolves groups that chance has made.
+  absl::Status CleanGroups() {
+    const Partition no_homes(groups_.size(), kNone);
+    std::vector<uint32_t> all(groups_.size());
+    std::iota(all.begin(), all.end(), 0);
+    ASSIGN_OR_RETURN(WordedTopics worded,
+                     MoveByWords(corpus_, std::move(groups_), no_homes,
+                                 std::move(all), kGroupSweeps, context_));
+    groups_ = std::move(worded.topics);
+    DropQuiet(corpus_.voices, groups_);
+    CloseGaps(groups_);
+    return absl::OkStatus();
+  }
+
+  // Merges the groups that are mostly `small` words, or else the others, and
+  // sets the `topics` of their posts. Each kind is merged in a graph of its
+  // own, so that ties to a language say nothing of what chance is among
+  // subjects.
+  absl::Status Merge(bool small, MergeOptions options,
+                     Partition& topics) const {
+    Partition groups = groups_;
+    for (uint32_t& group : groups) {
+      if (group == kNone) continue;
+      const bool is_small =
+          has_words() && group_glues_[group].small_share > kMostSmallShare;
+      if (is_small != small) group = kNone;
     }
+    if (!small) {
+      // The more posts are only chatter, the more of the ties between the
+      // others are accidents of wording too.
+      const auto grouped = [](const Partition& partition) {
+        return 1.0 + std::ssize(partition) -
+               std::ranges::count(partition, kNone);
+      };
+      options.noise = std::min(grouped(groups_) / grouped(groups), kMostNoise);
+    }
+    options.old_topics = Majorities(groups, before_.topics);
+    for (const Glue& glue : group_glues_) {
+      options.key_terms.push_back(glue.key_terms);
+    }
+    ASSIGN_OR_RETURN(
+        const Partition leaders,
+        MergeGroups(GroupGraph(corpus_.network, groups, corpus_.threads),
+                    std::move(options), context_));
+    for (size_t vertex = 0; vertex < groups.size(); ++vertex) {
+      if (groups[vertex] != kNone) topics[vertex] = leaders[groups[vertex]];
+    }
+    return absl::OkStatus();
   }
 
   // Moves the unsettled posts by their words, those that are not at home, and
   // those that were background.
   absl::StatusOr<WordedTopics> ReadWords(Partition topics) const {
     const Partition homes = ReturnHome(topics);
-    std::vector<bool> movers = unsettled_;
-    for (size_t vertex = 0; vertex < topics.size(); ++vertex) {
-      const bool was_background = before_.themes[vertex] == kNone;
-      if (was_background || topics[vertex] != homes[vertex]) {
-        movers[vertex] = true;
+    std::vector<uint32_t> movers;
+    for (uint32_t vertex = 0; vertex < topics.size(); ++vertex) {
+      if (unsettled_[vertex] || before_.themes[vertex] == kNone ||
+          topics[vertex] != homes[vertex]) {
+        movers.push_back(vertex);
       }
     }
-    WordedTopics worded = {.topics = std::move(topics)};
-    const int sweeps = warm_ ? kWarmSweeps : kSweeps;
-    for (int sweep = 0; sweep < sweeps; ++sweep) {
-      RETURN_IF_ERROR(context_.Progress("reading words", 1.0 * sweep / sweeps));
-      worded = MoveByWords(corpus_, worded.topics, homes, movers);
-    }
-    return worded;
+    return MoveByWords(corpus_, std::move(topics), homes, std::move(movers),
+                       reviews_all_ ? kSweeps : kWeekSweeps, context_);
   }
 
   // Makes background of the posts whose words say next to nothing.
@@ -227,7 +260,7 @@ class TopicSearch {
     return homes;
   }
 
-  // Makes background of the topics that only small words hold together.
+  // Makes background of the topics that have no subject.
   void HideWithoutSubject(Partition& topics) const {
     const std::vector<Glue> glues = FindGlue(corpus_, topics);
     double total_focus = 0;
@@ -252,7 +285,7 @@ class TopicSearch {
       if (balance[topic] > 0) leeway = kGlueMargin;
       if (balance[topic] < 0) leeway = 1 / kGlueMargin;
       const Glue& glue = glues[topic];
-      if (glue.focus * leeway < least_focus || IsSmallWords(glue, leeway)) {
+      if (glue.focus * leeway < least_focus || LacksSubstance(glue, leeway)) {
         topic = kNone;
       }
     }
@@ -262,7 +295,6 @@ class TopicSearch {
   const Corpus& corpus_;
   const TopicPlacement& before_;
   const Context& context_;
-  const bool warm_;
   bool reviews_all_ = true;
   uint64_t unreviewed_ = 0;
   std::vector<bool> unsettled_;  // By vertex: it may change its place.

@@ -10,7 +10,7 @@
 #include "engine/context.h"
 #include "engine/lambdacc/objective.h"
 #include "engine/topics/placement.h"
-#include "engine/topics/wording.h"
+#include "engine/topics/topic_use.h"
 
 namespace himag {
 

@@ -1,6 +1,7 @@
 #include "engine/topics/topics.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -20,6 +21,19 @@ constexpr ParameterSpec kTopicParameters[] = {
 };
 
 constexpr uint32_t kTopicLevel = 1;  // Below the themes.
+constexpr int kMostWordThreads = 4;  // Each has a table of all terms.
+
+// The graph of the edges between different voices.
+struct VoicedGraph {
+  explicit VoicedGraph(const MethodInput& input)
+      : voices(input),
+        edges(voices.Discount(input.graph.edges)),
+        objective(edges, input.graph.size(), NodeWeights::kDegree) {}
+
+  const Voices voices;
+  const EdgeList edges;
+  const Objective objective;
+};
 
 // The share of each vertex's weight that stays within its topic.
 std::vector<double> SharesWithin(const Objective& objective,
@@ -88,11 +102,14 @@ class Topics final : public Method {
                                    const Parameters& values,
                                    const Context& context) const override {
     ASSIGN_OR_RETURN(const TopicPlacement before, DecodePlacement(input));
-    const VertexTerms terms(input);
-    const Voices voices(input);
-    const std::vector<Edge> edges = voices.Discount(input.graph.edges);
-    const Objective objective(edges, input.graph.size(), NodeWeights::kDegree);
-    const Corpus corpus = {objective.network(), terms, voices};
+    std::optional<VertexTerms> terms;
+    std::optional<VoicedGraph> graph;
+    InParallel(
+        context.threads, [&] { graph.emplace(input); },
+        [&] { terms.emplace(input); });
+    const auto& [voices, edges, objective] = *graph;
+    const Corpus corpus = {objective.network(), *terms, voices,
+                           std::min(context.threads, kMostWordThreads)};
     const auto wanted = static_cast<uint32_t>(values.at("topics"));
     ASSIGN_OR_RETURN(const FoundTopics found,
                      FindTopics(objective, corpus, before, wanted, context));

@@ -90,7 +90,7 @@ Voices::Voices(const MethodInput& input)
   for (const uint32_t block : blocks_) block_sizes_.push_back(sizes[block]);
 }
 
-std::vector<Edge> Voices::Discount(std::span<const Edge> edges) const {
+EdgeList Voices::Discount(std::span<const Edge> edges) const {
   std::vector<uint32_t> repeats(authors_.size(), 1);
   if (!posts_of_authors_.empty()) {
     for (const Edge& edge : edges) {
@@ -106,7 +106,7 @@ std::vector<Edge> Voices::Discount(std::span<const Edge> edges) const {
   }
   // Products of weights must not round to 0.
   constexpr double kLeastWeight = 1e-30;
-  std::vector<Edge> discounted;
+  EdgeList discounted;
   discounted.reserve(edges.size());
   for (const auto& [a, b, weight] : edges) {
     if (blocks_[a] == blocks_[b] || HaveOneAuthor(a, b)) continue;

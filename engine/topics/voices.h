@@ -24,7 +24,7 @@ class Voices {
 
   // The `edges` between different voices, made weaker the more often their ends
   // are repeated.
-  std::vector<Edge> Discount(std::span<const Edge> edges) const;
+  EdgeList Discount(std::span<const Edge> edges) const;
 
   // For each vertex, the share of a vote that it has in its group. The posts of
   // an author in one group share a vote, and so do the posts of a block.

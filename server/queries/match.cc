@@ -2,13 +2,39 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 #include "absl/strings/str_split.h"
 #include "engine/data/hashtags.h"
+#include "engine/topics/matching.h"
+#include "engine/topics/topics.h"
+#include "engine/words/word_links.h"
 #include "server/queries/snapshot_posts.h"
 #include "util/status.h"
 
 namespace himag {
+namespace {
+
+// How many of the nearest posts vote: for a cluster, and for a topic.
+constexpr size_t kClusterVoters = 10;
+constexpr size_t kTopicVoters = 30;
+
+// The share of the votes of `voters` that each selected cluster gets, and
+// background as kNone.
+std::map<uint32_t, double> SharesOfVotes(std::span<const Neighbor> voters,
+                                         TopicOfNode cluster_of) {
+  std::map<uint32_t, double> votes;
+  double all_votes = 0;
+  for (const auto& [node, similarity, linked] : voters) {
+    if (!linked) break;
+    all_votes += similarity;
+    votes[cluster_of(node)] += similarity;
+  }
+  for (auto& [cluster, share] : votes) share /= all_votes;
+  return votes;
+}
+
+}  // namespace
 
 std::vector<std::string> TagsToMatch(std::vector<std::string> items,
                                      const std::string& caption) {
@@ -22,29 +48,33 @@ std::vector<std::string> TagsToMatch(std::vector<std::string> items,
 absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
                                 const SnapshotView& view, const LinkKind& links,
                                 const NewPost& post, size_t limit) {
-  constexpr size_t kVoters = 10;
+  const bool by_words =
+      &links == &WordLinkKind() &&
+      view.record().settings().method() == TopicsMethod().name();
+  const size_t voters = by_words ? kTopicVoters : kClusterVoters;
   SnapshotPosts posts(store, view);
   ASSIGN_OR_RETURN(const std::vector<Neighbor> nearest,
                    links.Nearest(posts.ToLink(), view.indexes(), post,
-                                 std::max(limit, kVoters)));
+                                 std::max(limit, voters)));
   Match match;
   match.neighbors.assign(nearest.data(),
                          nearest.data() + std::min(nearest.size(), limit));
 
-  std::map<uint32_t, double> votes;
-  double all_votes = 0;
-  for (size_t i = 0; i < std::min(nearest.size(), kVoters); ++i) {
-    const auto [node, similarity, linked] = nearest[i];
-    if (!linked) break;
-    const uint32_t cluster = view.SelectedCluster(view.RowOf(node));
-    all_votes += similarity;
-    if (cluster != kNone) votes[cluster] += similarity;
+  const auto cluster_of = [&](uint32_t node) {
+    return view.SelectedCluster(view.RowOf(node));
+  };
+  std::map<uint32_t, double> shares = SharesOfVotes(
+      std::span(nearest).first(std::min(nearest.size(), voters)), cluster_of);
+  if (by_words) {
+    ASSIGN_OR_RETURN(match.cluster, MatchTopic(posts.ToLink(), view.indexes(),
+                                               post, shares, cluster_of));
+  } else {
+    shares.erase(kNone);
+    const auto winner = std::ranges::max_element(
+        shares, {}, [](const auto& share) { return share.second; });
+    if (winner != shares.end()) match.cluster = winner->first;
   }
-  if (votes.empty()) return match;
-  const auto winner = std::ranges::max_element(
-      votes, {}, [](const auto& vote) { return vote.second; });
-  match.cluster = winner->first;
-  match.score = winner->second / all_votes;
+  if (match.cluster != kNone) match.score = shares[match.cluster];
   return match;
 }
 

@@ -19,12 +19,14 @@ std::vector<std::string> TagsToMatch(std::vector<std::string> items,
 
 struct Match {
   std::vector<Neighbor> neighbors;  // The most similar first.
-  uint32_t cluster = kNone;         // The selected cluster with the most votes.
+  uint32_t cluster = kNone;         // A selected one, or kNone for background.
   double score = 0;                 // That cluster's share of the votes.
 };
 
 // Finds up to `limit` neighbours of `post`. Whatever the
 // limit, the ten nearest that it would be linked to vote with their similarity.
+// For topics by words, all that it would be linked to vote, background can win,
+// and the post's words count as they do in the method.
 absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
                                 const SnapshotView& view, const LinkKind& links,
                                 const NewPost& post, size_t limit);

@@ -400,6 +400,18 @@ def test_a_plain_caption_finds_its_topic(server):
     assert not match.neighbors and not match.HasField("cluster")
 
 
+def test_a_caption_among_background_is_background(server):
+    graph = topics_of(server, market())
+    # Copies are one voice, which makes no topic.
+    ad = "casino bonus jackpot"
+    graph.add([pb.Post(id=f"ad-{i}", caption=ad) for i in range(25)])
+    graph.refresh()
+    ask = {"snapshot": graph.latest, "neighbor_limit": 30}
+    match = server.api.MatchPost(caption="casino jackpot latte", **ask)
+    assert "coffee" in {subject_of(n.post.id) for n in match.neighbors}
+    assert not match.HasField("cluster")
+
+
 def test_scores_and_learning_use_the_words(server):
     posts = market()
     graph = topics_of(server, posts)

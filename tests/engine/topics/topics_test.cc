@@ -1,5 +1,7 @@
 #include "engine/topics/topics.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -30,7 +32,7 @@ struct Post {
   std::vector<std::string> tags;
 };
 
-// Made-up posts, which are linked wherever they share two terms.
+// Made-up posts, which are linked wherever they share enough terms.
 class Market {
  public:
   // Adds posts with four of the 12 terms that begin with `stem`.
@@ -67,8 +69,8 @@ class Market {
                                .max_size = max_size,
                                .nodes = &nodes,
                                .words = &words};
-    MethodOutput output =
-        Must(TopicsMethod().Run(input, {{"topics", wanted}}, {}));
+    MethodOutput output = Must(
+        TopicsMethod().Run(input, {{"topics", wanted}}, {.threads = threads}));
     model = std::move(output.model);
     tree = std::move(output.hierarchy);
     Partition topics = SelectedPartition(tree, count);
@@ -78,6 +80,8 @@ class Market {
 
   std::vector<Post> posts;
   uint64_t max_size = 0;
+  int least_shared = 2;  // The terms that make an edge.
+  int threads = 1;
   std::string model;
   Hierarchy tree;
 
@@ -111,7 +115,8 @@ class Market {
         const auto shared = static_cast<double>(std::ranges::count_if(
             x, [&](const std::string& term) { return y.contains(term); }));
         const auto product = static_cast<double>(x.size() * y.size());
-        if (shared >= 2) edges.push_back({a, b, shared / std::sqrt(product)});
+        if (shared >= least_shared)
+          edges.push_back({a, b, shared / std::sqrt(product)});
       }
     }
     return edges;
@@ -148,11 +153,67 @@ TEST(Topics, FindsEachSubjectAndLeavesEmptyPosts) {
   EXPECT_EQ(market.Cluster(), Planted(3, 5));
 }
 
-TEST(Topics, SmallWordsAreBackground) {
+TEST(Topics, ASubjectMayHaveShortWords) {
   Market market;
   market.AddThreeSubjects();
   market.AddSubject("o");
+  market.AddSubject("猫");
+  EXPECT_EQ(market.Cluster(), Planted(5));
+}
+
+// Adds posts in which short terms come with prose that has little in common.
+void AddProse(Market& market) {
+  market.AddSubject("o");
+  for (uint32_t post = 0; post < kPosts; ++post) {
+    for (uint32_t word = 0; word < 6; ++word) {
+      market.posts.rbegin()[post].terms.insert(
+          fmt::format("prose{}x{}", post, word));
+    }
+  }
+}
+
+TEST(Topics, SmallWordsAreBackground) {
+  Market market;
+  market.AddThreeSubjects();
+  AddProse(market);
   EXPECT_EQ(market.Cluster(), Planted(3, kPosts));
+}
+
+TEST(Topics, ATagIsNoSmallWord) {
+  Market market;
+  market.AddThreeSubjects();
+  AddProse(market);
+  for (size_t i = size_t{3} * kPosts; i < market.posts.size(); ++i) {
+    Post& post = market.posts[i];
+    post.tags.assign(post.terms.begin(), std::next(post.terms.begin(), 3));
+  }
+  EXPECT_EQ(market.Cluster(), Planted(4));
+}
+
+TEST(Topics, OneWordIsASubjectOnlyIfPeopleTagIt) {
+  for (const bool tagged : {false, true}) {
+    Market market;
+    market.AddThreeSubjects();
+    market.least_shared = 1;
+    for (uint32_t i = 0; i < kPosts; ++i) {
+      const std::string own = fmt::format("own{}", i);
+      market.posts.push_back(
+          {.terms = {"monday", own}, .tags = {tagged ? "monday" : own}});
+    }
+    EXPECT_EQ(market.Cluster(), tagged ? Planted(4) : Planted(3, kPosts));
+  }
+}
+
+TEST(Topics, ThreadsHaveNoEffect) {
+  Market market;
+  market.AddThreeSubjects();
+  AddProse(market);
+  market.Cluster();
+  const Hierarchy alone = market.tree;
+  market.model.clear();
+  market.threads = 3;
+  market.Cluster();
+  EXPECT_EQ(market.tree, alone);
 }
 
 TEST(Topics, OneAuthorMakesNoTopic) {
