@@ -1,10 +1,10 @@
 #include "server/queries/changes.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "engine/briefing/periods.h"
 #include "engine/clusters/novelty.h"
 
 namespace himag {
@@ -90,7 +90,7 @@ class Events {
   const std::vector<const Change*>& changes() const { return changes_; }
 
  private:
-  // How notable `change` is among those of its kind, or 0 if it is no news.
+  // How notable `change` is among those of its kind. Only news is above 0.
   static double WeightOf(const Change& change, const SnapshotView& view,
                          const UsualGrowth& usual) {
     const double size = change.size;
@@ -99,11 +99,8 @@ class Events {
     switch (change.kind) {
       case Change::Kind::kBorn:
         return IsMostlyNew(change) ? added : 0;
-      case Change::Kind::kGrew: {
-        const double expected = usual.Of(view.FindCluster(change.id));
-        if (added <= expected) return 0;
-        return added * std::log(added / expected) - (added - expected);
-      }
+      case Change::Kind::kGrew:
+        return briefing::Surprise(added, usual.Of(view.FindCluster(change.id)));
       case Change::Kind::kShrank: {
         // A few posts change places in every refresh.
         constexpr double kLeastLoss = 0.25;
