@@ -59,7 +59,10 @@ class Tally:
             return 2 * len(now[cluster] & new_posts) > len(now[cluster])
 
         def has_gained(cluster: int) -> bool:
-            return bool(now.get(cluster, set()) - self.before[cluster])
+            """Follows its id or else the smallest cluster with most of its posts."""
+            old = self.before[cluster]
+            holders = (m for m in now.values() if 2 * len(m & old) > len(old))
+            return bool((now.get(cluster) or min(holders, key=len, default=old)) - old)
 
         for source, changes in ("ListChanges", listed), ("The report", reported):
             born, ended = ids_of(changes, "BORN"), ids_of(changes, "ENDED")

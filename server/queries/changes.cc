@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "engine/briefing/periods.h"
 #include "engine/clusters/novelty.h"
@@ -123,6 +124,17 @@ class Events {
 
 const std::vector<const Change*>& EventsOf(const SnapshotView& view) {
   return view.indexes().Get<Events>(view).changes();
+}
+
+bool StayTogether(const SnapshotView& view, std::span<const uint32_t> nodes) {
+  absl::flat_hash_map<uint32_t, size_t> held;  // By cluster.
+  for (const uint32_t node : nodes) {
+    if (view.RowOf(node) == kNone) continue;
+    for (const uint32_t cluster : view.ClustersOf(view.RowOf(node))) {
+      if (++held[cluster] > nodes.size() / 2) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace himag

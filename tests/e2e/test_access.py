@@ -59,6 +59,8 @@ def naming(name, graph, below):
     if name == "FindLocalCluster":  # It checks these first.
         request.ids.append("a")
         request.alpha = 1
+    if name == "SuggestTags":
+        request.caption = "coffee"
     return request
 
 

@@ -152,6 +152,18 @@ def test_the_report_tells_only_of_real_changes(server):
     assert told(graph, limit=1) == [("born", c)]
 
 
+def test_a_group_that_an_unselected_one_absorbs_has_not_ended(server):
+    graph = Graph(server)
+    graph.tune(selection={"max_size": 8})
+    graph.add(group("a", 7) + group("b", 4))
+    graph.refresh()
+    b = graph.id_of("b-0")
+    graph.add(group("b", 5, tags="aa ab ac ad ae"))
+    graph.refresh()
+    assert ("ended", b) in graph.changes() and ("ended", 0, False) in measures(graph)
+    assert told(graph) == []
+
+
 def test_growth_counts_against_a_groups_usual_share(server):
     graph = Graph(server)
     graph.add(group("big", 60, day=1) + group("small", 5, day=1))

@@ -42,10 +42,10 @@ absl::StatusOr<Target> FindSnapshotBefore(const Target& target) {
   return before;
 }
 
+// `cluster` is the one of `before` that ended, or kNone if that is unknown.
 absl::Status DescribeEnded(const Target& target, const Target& before,
-                           const Change& change, v1::Cluster& out) {
-  const uint32_t cluster =
-      before.view == nullptr ? kNone : before.view->FindCluster(change.id);
+                           uint32_t cluster, const Change& change,
+                           v1::Cluster& out) {
   if (cluster == kNone) {
     const Curation::Mark& mark = target.state->curation->MarkOf(
         {target.view->clustering_number(), change.id});
@@ -97,8 +97,13 @@ absl::Status FillEvents(
       if (!before.has_value()) {
         ASSIGN_OR_RETURN(before, FindSnapshotBefore(target));
       }
-      RETURN_IF_ERROR(
-          DescribeEnded(target, *before, *change, *event.mutable_cluster()));
+      const SnapshotView* old = before->view.get();
+      const uint32_t cluster =
+          old == nullptr ? kNone : old->FindCluster(change->id);
+      if (cluster != kNone && StayTogether(view, old->MembersOf(cluster)))
+        continue;
+      RETURN_IF_ERROR(DescribeEnded(target, *before, cluster, *change,
+                                    *event.mutable_cluster()));
       if (event.cluster().hidden()) continue;
     } else {
       const uint32_t cluster = view.FindCluster(change->id);
