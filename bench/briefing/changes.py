@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Replays ten real weeks, and checks the report's events against the members.
 
-Usage: bench/briefing/changes.py
+Usage: scripts/bench changes
 """
 
 import sys
