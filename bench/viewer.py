@@ -36,7 +36,8 @@ def measure(server: Server, browser: Browser, posts: int) -> float:
     himag("add", posts, "-", stdin=himag("sample", "--posts", posts).stdout)
     himag("refresh", posts)
     start = time.monotonic()
-    browser.open(f"http://{server.http_address}/#/graphs/{posts}/clusterings/default")
+    whole = f"graphs/{posts}/clusterings/default?rows=0-{posts}"
+    browser.open(f"http://{server.http_address}/#/{whole}")
     browser.settle()
     loading = time.monotonic() - start
     times: list[float] = browser.driver.execute_async_script(GESTURE)

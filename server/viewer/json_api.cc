@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 #include <google/protobuf/struct.pb.h>
 #include <google/protobuf/util/json_util.h>
+#include <google/protobuf/util/time_util.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 #include <grpcpp/impl/client_unary_call.h>
@@ -18,6 +19,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "util/status.h"
+#include "util/units.h"
 
 namespace himag::viewer {
 namespace {
@@ -48,6 +50,12 @@ constexpr Route kRoutes[] = {
     {kGraph, "/jobs", "ClusteringService.ListJobs"},
     {kGraph, "/clusterings", "ClusteringService.ListClusterings"},
     {kGraph, "/labelSets", "ScoreService.ListLabelSets"},
+    {kGraph, "/curations", "BriefingService.ListCurations"},
+    {kGraph, "/influencers", "BriefingService.ListInfluencers"},
+    {kGraph, "/posts", "BriefingService.ListPosts"},
+    {kGraph, "/report", "BriefingService.GetReport"},
+    {kGraph, "/suggestions", "BriefingService.SuggestTags"},
+    {kGraph, "/trends", "BriefingService.ListTrends"},
     {kJob, "", "ClusteringService.GetJob"},
     {kClustering, "", "ClusteringService.GetClustering"},
     {kClustering, "/history", "SnapshotService.GetClusterHistory"},
@@ -63,6 +71,11 @@ constexpr Route kRoutes[] = {
     {kSnapshot, "/picture", "SnapshotService.GetPicture"},
     {kSnapshot, "/purities", "ScoreService.GetPurities"},
     {kSnapshot, "/rows", "SnapshotService.ListRows"},
+    {kSnapshot, "/influencers", "BriefingService.ListInfluencers"},
+    {kSnapshot, "/posts", "BriefingService.ListPosts"},
+    {kSnapshot, "/report", "BriefingService.GetReport"},
+    {kSnapshot, "/suggestions", "BriefingService.SuggestTags"},
+    {kSnapshot, "/trends", "BriefingService.ListTrends"},
     {kCluster, "", "SnapshotService.GetCluster"},
     {kCluster, "/authors", "SnapshotService.ListAuthors"},
     {kCluster, "/members", "SnapshotService.ListMembers"},
@@ -125,6 +138,28 @@ absl::StatusOr<int> ParseEnum(const google::protobuf::EnumDescriptor& type,
                          fmt::join(words, ", "));
 }
 
+// Takes RFC 3339, or a date, which stands for its start in UTC.
+absl::Status SetTimestamp(const std::string& text,
+                          google::protobuf::Timestamp& time) {
+  using google::protobuf::util::TimeUtil;
+  if (IsPrintable(text) && (TimeUtil::FromString(text, &time) ||
+                            TimeUtil::FromString(text + "T00:00:00Z", &time)))
+    return absl::OkStatus();
+  return InvalidArgument(
+      "{} is not a time such as 2018-02-12 or 2018-02-12T09:30:00Z",
+      Quoted(text));
+}
+
+// Takes "7d" as the flags do, and so protobuf's "604800s" too.
+absl::Status SetDuration(const std::string& text,
+                         google::protobuf::Duration& duration) {
+  ASSIGN_OR_RETURN(const absl::Duration length, ParseDuration(text));
+  const timespec parts = absl::ToTimespec(length);
+  duration.set_seconds(parts.tv_sec);
+  duration.set_nanos(static_cast<int32_t>(parts.tv_nsec));
+  return absl::OkStatus();
+}
+
 // Sets `field`, or adds to it if it is repeated.
 absl::Status Assign(const FieldDescriptor& field, const std::string& text,
                     Message& request) {
@@ -155,8 +190,16 @@ absl::Status Assign(const FieldDescriptor& field, const std::string& text,
       return store(ParseEnum(*field.enum_type(), text),
                    &Reflection::SetEnumValue, &Reflection::AddEnumValue);
     default:
-      return InvalidArgument("it cannot be given in a URL");
+      break;
   }
+  if (field.message_type() != nullptr && !field.is_repeated()) {
+    Message* part = request.GetReflection()->MutableMessage(&request, &field);
+    if (auto* time = dynamic_cast<google::protobuf::Timestamp*>(part))
+      return SetTimestamp(text, *time);
+    if (auto* duration = dynamic_cast<google::protobuf::Duration*>(part))
+      return SetDuration(text, *duration);
+  }
+  return InvalidArgument("it cannot be given in a URL");
 }
 
 absl::Status FillRequest(const Route& route, const JsonRequest& in,

@@ -81,9 +81,9 @@ class Browser:
             assert time.monotonic() < deadline, (self.errors(), self.texts("body"))
             time.sleep(0.02)
 
-    def settle(self):
-        """Waits until the explorer has caught up with its address."""
-        self.find(".explorer")
+    def settle(self, view=".explorer"):
+        """Waits until `view` is there, and the page has caught up with its address."""
+        self.find(view)
         self.driver.execute_async_script("requestAnimationFrame(arguments[0])")
         self.until(lambda: not self.all("[aria-busy=true]"))
 

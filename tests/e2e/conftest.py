@@ -43,6 +43,23 @@ def remote(server):
     return Command("--server", server.address)
 
 
+@pytest.fixture(scope="module")
+def chromium():
+    from browser import Browser  # Only the tests that use it need Selenium.
+
+    with Browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(chromium):
+    """A browser's tab, in which no script may fail."""
+    yield chromium
+    errors = chromium.errors()
+    chromium.driver.get("about:blank")
+    assert errors == []
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public data. Only the default one may be absent."""

@@ -5,7 +5,6 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from browser import Browser
 from harness import Command, Server, pb
 from selenium.webdriver import Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
@@ -49,20 +48,6 @@ def site(tmp_path_factory):
     server.api.UploadLabelSet(iter([upload]))
     yield server
     server.stop()
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with Browser() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(chromium):
-    yield chromium
-    errors = chromium.errors()
-    chromium.driver.get("about:blank")
-    assert errors == []
 
 
 def as_csv(edges):

@@ -49,7 +49,12 @@ def get(server, path, **query):
 
 def documented_routes():
     page = (ROOT / "docs/viewer.md").read_text()
-    return re.findall(r"^\| `(\S+)` \| `([A-Z]\w+)` \|", page, re.MULTILINE)
+    rows = re.findall(r"^\| `(\S+)` \| `([A-Z]\w+)` \|", page, re.MULTILINE)
+    return [
+        (route.replace("PARENT", parent), rpc)
+        for route, rpc in rows
+        for parent in (["GRAPH", "SNAPSHOT"] if "PARENT" in route else [""])
+    ]
 
 
 def test_the_docs_list_every_route():
@@ -73,6 +78,7 @@ def test_a_route_answers_like_its_rpc(market, route, rpc):
         "GetPurities": {"label_set": f"{GRAPH}/labelSets/few", "cluster_ids": [1, 2]},
         "LookupNodes": {"ids": ["s1p0000001", "a b&c=é"]},
         "MatchPost": {"caption": "New #coffee"},
+        "SuggestTags": {"caption": "New #coffee"},
     }.get(rpc, {})
     resource = route.split("/")[0]
     fields = dict(query)
@@ -96,6 +102,20 @@ def test_lists_are_filtered_ordered_and_paged(market):
     )
     ids = [cluster["id"] for cluster in first["clusters"] + second["clusters"]]
     assert ids == [str(cluster.id) for cluster in expected.clusters]
+
+
+@pytest.mark.parametrize(
+    "until, period",
+    [
+        ("2025-01-20", "1w"),
+        ("2025-01-20T00:00:00Z", "604800s"),
+        ("2025-01-20T01:00:00.000+01:00", "7d"),
+    ],
+)
+def test_times_and_durations(market, until, period):
+    basis = get(market, f"{GRAPH}/trends", until=until, period=period)["basis"]
+    assert basis["startTime"] == "2025-01-13T00:00:00Z"
+    assert basis["endTime"] == "2025-01-20T00:00:00Z"
 
 
 def test_values_keep_their_equals_signs_and_repeats(market):
@@ -140,6 +160,8 @@ def test_the_picture_is_the_columns(market):
         (f"{SNAPSHOT}/clusters?order=age", 400, "stability, size, cohesion, growth"),
         (f"{SNAPSHOT}/clusters?selectedOnly=1", 400, "neither true nor false"),
         (f"{SNAPSHOT}/clusters?tag=%ff", 400, "not UTF-8"),
+        (f"{SNAPSHOT}/clusters?activeWithin=7", 400, '"7" is not a time such as'),
+        (f"{GRAPH}/report?until=2025-02-30", 400, 'until: "2025-02-30" is not a time'),
         (f"{SNAPSHOT}/picture?beginRow=9&endRow=3", 400, "not a range"),
         (f"{SNAPSHOT}/picture?resolution=-1", 400, "negative"),
         (f"{SNAPSHOT}/column?level=0&threshold=0.9", 400, "level or threshold"),

@@ -1,18 +1,9 @@
 """Topics in the viewer, in Chromium against a real server."""
 
-import pytest
-from browser import Browser
 from subjects import SUBJECTS, posts
 
 LATEST = "graphs/g/clusterings/topics/snapshots/latest"
 MARKUP = "<strong> <button> <video> &hellip; תפוחים zebra okapi giraffe hippo"
-
-
-@pytest.fixture
-def page():
-    with Browser() as browser:
-        yield browser
-        assert browser.errors() == []
 
 
 def test_topics_go_by_their_names_and_terms_as_text(server, remote, page):
@@ -24,6 +15,7 @@ def test_topics_go_by_their_names_and_terms_as_text(server, remote, page):
     assert len(topics) == len(SUBJECTS) + 1
 
     page.open(f"http://{server.http_address}/#/graphs/g")
+    page.click(".pages a", "Jobs")
     page.expect("td", "topics, by words")
     page.click("td a", "topics")
     page.settle()

@@ -18,6 +18,20 @@ const OPTIONS = /** @type {const} */ ([
   "q",
   "by",
   "rows",
+  "profile",
+  "active",
+  "until",
+  "period",
+  "about",
+  "topic",
+  "minFollowers",
+  "maxFollowers",
+  "minPosts",
+  "inPeriod",
+  "caption",
+  "posts",
+  "of",
+  "ever",
 ]);
 
 /**
@@ -57,6 +71,26 @@ function format(place) {
 
 export function here() {
   return parse(location.hash);
+}
+
+/**
+ * The change that leads to another page, and takes only the period along.
+ * @param {string} address
+ */
+export function elsewhere(address) {
+  /** @type {Partial<Place>} */
+  const change = parse(address);
+  delete change.until;
+  delete change.period;
+  return change;
+}
+
+/**
+ * The change that leads into the hierarchy, with the most voices listed first.
+ * @param {string} name Of a clustering, a snapshot or a cluster of posts.
+ */
+export function intoHierarchy(name) {
+  return elsewhere(`${name}?order=voices`);
 }
 
 /** @param {Partial<Place>} change */

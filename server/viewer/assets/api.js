@@ -55,6 +55,9 @@ export async function get(path, query, signal) {
   signal.throwIfAborted();
   if (response.ok && body) return body;
   if (response.status === 401) window.dispatchEvent(new Event(SIGN_IN_EVENT));
+  if (response.status === 414) {
+    throw new ApiError("INVALID_ARGUMENT", "That text is too long.");
+  }
   throw new ApiError(
     body?.error?.status ?? "UNKNOWN",
     body?.error?.message ?? `The server answered ${response.status}.`,
@@ -62,7 +65,8 @@ export async function get(path, query, signal) {
 }
 
 /**
- * One page of a list. The items of a reply are named like the end of its path.
+ * One page of a list. The items of a reply are named like the end of its path,
+ * or else `entries`.
  * @template T
  * @param {string} path
  * @param {Query} query
@@ -73,7 +77,7 @@ export async function getPage(path, query, signal) {
   /** @type {Record<string, unknown>} */
   const reply = await get(path, query, signal);
   return {
-    items: /** @type {T[]} */ (reply[idOf(path)]),
+    items: /** @type {T[]} */ (reply[idOf(path)] ?? reply.entries),
     total: Number(reply.totalSize ?? 0),
     next: String(reply.nextPageToken ?? ""),
   };

@@ -5,9 +5,9 @@ import { element, note, pagedList, section } from "./dom.js";
 import { dayOf, grouped, signed } from "./format.js";
 import { clusterItem } from "./items.js";
 
-/** @import {Change, Snapshot} from "./types.js" */
+/** @import {Change, Cluster, Snapshot} from "./types.js" */
 
-const TITLES = {
+export const TITLES = {
   born: "Born",
   grew: "Grew",
   merged: "Merged",
@@ -27,6 +27,18 @@ export function relationOf({ kind, relatedIds }) {
 }
 
 /**
+ * How much of a change is real.
+ * @param {Change} change
+ * @param {Cluster} cluster
+ */
+function detailOf(change, { description }) {
+  if (change.selectionOnly) return "only the selection moved";
+  const told = description && change.kind !== "KIND_ENDED";
+  const news = told && `${grouped(change.newPostCount)} new`;
+  return [news, relationOf(change)].filter(Boolean).join(" · ");
+}
+
+/**
  * @param {Snapshot} snapshot
  * @param {Change[]} changes All of one kind.
  * @param {AbortSignal} signal
@@ -40,12 +52,13 @@ async function changeItems(snapshot, changes, signal) {
     changes.map((change) => change.clusterId),
     signal,
   ).catch(unless("NOT_FOUND"));
-  return changes.map((change) => {
+  return changes.flatMap((change) => {
     const cluster = clusters?.get(change.clusterId);
     const figure = signed(Number(change.size) - Number(change.previousSize));
     if (!cluster) return note(`Cluster ${change.clusterId}: ${figure}`);
+    if (cluster.hidden) return [];
     return clusterItem(cluster, figure, {
-      detail: relationOf(change),
+      detail: detailOf(change, cluster),
       place: { snapshot: number },
     });
   });

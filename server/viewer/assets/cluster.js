@@ -1,9 +1,18 @@
 // A cluster's page.
 
+import { activityPart } from "./activity.js";
 import { go, link, parse } from "./address.js";
 import { get, getAll, getClusters, idOf, unless } from "./api.js";
 import { relationOf } from "./changes.js";
-import { element, iconButton, note, pagedList, section, text } from "./dom.js";
+import {
+  element,
+  fact,
+  iconButton,
+  note,
+  pagedList,
+  section,
+  text,
+} from "./dom.js";
 import {
   colorOf,
   counted,
@@ -25,16 +34,6 @@ import { clusterItem, memberItem, swatch } from "./items.js";
 function heading(...title) {
   const close = iconButton("×", "Close (Esc)", () => go({ cluster: "" }));
   return element("header", {}, element("h2", {}, ...title), close);
-}
-
-/**
- * @param {string} term
- * @param {string} value
- * @param {string} meaning
- */
-function fact(term, value, meaning) {
-  const parts = [element("dt", {}, term), element("dd", {}, value)];
-  return element("div", { title: meaning }, ...parts);
 }
 
 /** @param {Cluster} cluster */
@@ -68,6 +67,7 @@ function standing(cluster) {
     [
       `Cluster ${cluster.id}`,
       cluster.selected ? "selected" : "not selected",
+      cluster.hidden && "hidden from rankings",
       min === undefined || max === undefined
         ? span("level", `${cluster.firstLevel}`, `${cluster.lastLevel}`)
         : span("threshold", rounded(min), rounded(max)),
@@ -270,7 +270,7 @@ async function historyPart(shown, id, signal) {
     element("small", {}, dayOf(snapshot)),
   );
   return section(
-    "Size over the weeks",
+    "Size in each snapshot",
     chart,
     element("div", "ends", ...ends),
     ...eventsOf(id, history).slice(-8),
@@ -307,6 +307,7 @@ export async function clusterPage(snapshot, id, cluster, signal) {
     cluster.id !== id &&
       element("p", "warning", `Cluster ${id} was merged into this one.`),
     facts(cluster),
+    cluster.activity && activityPart(cluster.activity),
     purity,
     termsPart(cluster),
     description && tagsPart(description),

@@ -2,6 +2,7 @@
 // node, and the content security policy forbids parsing one as HTML.
 
 import { getPage } from "./api.js";
+import { capitalized } from "./format.js";
 
 /** @import {Query} from "./api.js" */
 /** @typedef {Node | string | false | undefined} Child Falsy ones are skipped. */
@@ -51,15 +52,38 @@ export function section(title, ...children) {
   return element("section", {}, element("h3", {}, title), ...children);
 }
 
+/**
+ * A part of the briefing.
+ * @param {string} className
+ * @param {string} title
+ * @param {string} lead Says how to read it.
+ * @param {Child[]} children
+ */
+export function chapter(className, title, lead, ...children) {
+  const header = element("header", {}, element("h2", {}, title), note(lead));
+  return element("section", `chapter ${className}`, header, ...children);
+}
+
 /** @param {Child[]} children */
 export function note(...children) {
   return element("p", "note", ...children);
 }
 
+/**
+ * One figure of a list of the class `facts`.
+ * @param {string} term
+ * @param {string} value
+ * @param {string} meaning
+ */
+export function fact(term, value, meaning) {
+  const parts = [element("dt", {}, term), element("dd", {}, value)];
+  return element("div", { title: meaning }, ...parts);
+}
+
 /** @param {unknown} error */
 export function problem(error) {
   const message = error instanceof Error ? error.message : String(error);
-  const sentence = message.charAt(0).toUpperCase() + message.slice(1);
+  const sentence = capitalized(message);
   return element("p", { className: "problem", role: "alert" }, sentence);
 }
 
@@ -124,15 +148,36 @@ export class Panel {
  * @param {AbortSignal} signal
  * @param {(items: T[]) => Node[] | Promise<Node[]>} render
  */
-export async function pagedList(path, query, signal, render) {
+export function pagedList(path, query, signal, render) {
   const list = element("ul", "list");
+  return paged(
+    path,
+    query,
+    signal,
+    list,
+    list,
+    async (/** @type {T[]} */ page) =>
+      (await render(page)).map((item) => element("li", {}, item)),
+  );
+}
+
+/**
+ * As pagedList(), for any kind of list.
+ * @template T
+ * @param {string} path
+ * @param {Query} query
+ * @param {AbortSignal} signal
+ * @param {HTMLElement} frame Is `list`, or holds it.
+ * @param {HTMLElement} list Gains what `render` returns.
+ * @param {(items: T[]) => Node[] | Promise<Node[]>} render
+ */
+export async function paged(path, query, signal, frame, list, render) {
   const more = element("button", "more", "Show more");
-  const node = element("div", {}, list, more);
+  const node = element("div", {}, frame, more);
   let pageToken = "";
   const addPage = async () => {
     const page = await getPage(path, { ...query, pageToken }, signal);
-    const items = await render(page.items);
-    list.append(...items.map((item) => element("li", {}, item)));
+    list.append(...(await render(page.items)));
     pageToken = page.next;
     more.hidden = !pageToken;
     return page.total;

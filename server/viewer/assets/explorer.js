@@ -7,7 +7,7 @@ import { changesOf } from "./changes.js";
 import { clusterPage } from "./cluster.js";
 import { Panel, element, fill, iconButton, problem, watch } from "./dom.js";
 import { counted, dayOf, grouped, nounOf, percent } from "./format.js";
-import { commands, jobState, recentJobs } from "./graphs.js";
+import { commands, jobState, pageLinks, recentJobs } from "./graphs.js";
 import { PictureView } from "./picture.js";
 import { Ranking } from "./ranking.js";
 
@@ -52,6 +52,7 @@ export class Explorer {
   #newer = iconButton("›", "Next snapshot (])", () => this.#step(-1));
   #snapshots = element("select", { id: "snapshot", ariaLabel: "Snapshot" });
   #clusterings = element("select", { hidden: true, ariaLabel: "Clustering" });
+  #pages = element("span", "pages");
   #stepper = element("span", { className: "stepper", hidden: true });
   #tabs = [
     link({ tab: "" }, "", "Clusters"),
@@ -85,11 +86,17 @@ export class Explorer {
 
     const graph = `graphs/${place.graph}`;
     const crumb = linkTo(graph, place.graph);
-    crumb.title = "Clusterings and jobs";
     this.#stepper.append(this.#older, this.#snapshots, this.#newer);
-    fill(toolbar, crumb, this.#clusterings, this.#stepper, this.#status);
+    fill(
+      toolbar,
+      crumb,
+      this.#pages,
+      this.#clusterings,
+      this.#stepper,
+      this.#status,
+    );
     this.#snapshots.onchange = () =>
-      go({ snapshot: this.#snapshots.value, rows: "" });
+      go({ snapshot: this.#snapshots.value, rows: "", until: "" });
     this.#clusterings.onchange = () => {
       location.hash = `#/${this.#clusterings.value}/snapshots/latest`;
     };
@@ -138,21 +145,22 @@ export class Explorer {
         .show([keyOf(snapshot)], (signal) => changesOf(snapshot, signal))
         .then(() => this.#markChanges());
     }
-    this.#page.show([keyOf(snapshot), place.cluster], (signal) =>
-      this.#loadCluster(snapshot, place.cluster, signal),
+    const { cluster, until, period } = place;
+    this.#page.show([keyOf(snapshot), cluster, until, period], (signal) =>
+      this.#loadCluster(snapshot, place, signal),
     );
   }
 
   /**
    * @param {Snapshot} snapshot
-   * @param {string} id Or empty.
+   * @param {Place} place Need not name a cluster.
    * @param {AbortSignal} signal
    */
-  async #loadCluster(snapshot, id, signal) {
+  async #loadCluster(snapshot, { cluster: id, until, period }, signal) {
     const name = `${snapshot.name}/clusters/${id}`;
     /** @type {Cluster | undefined} */
     const cluster = id
-      ? await get(name, {}, signal).catch(unless("NOT_FOUND"))
+      ? await get(name, { until, period }, signal).catch(unless("NOT_FOUND"))
       : undefined;
     this.#picture.choose(cluster);
     this.#ranking.choose(cluster);
@@ -189,14 +197,15 @@ export class Explorer {
    * @param {string} name Of the clustering.
    */
   #onListing(listing, name) {
-    const { job, clusterings, snapshots } = listing;
+    const { graph, job, clusterings, snapshots } = listing;
     this.#listing = listing;
     fill(this.#status, job && job.state !== "STATE_SUCCEEDED" && jobState(job));
     // Progress alone must not close a menu that is open.
-    const lists = JSON.stringify([clusterings, snapshots]);
+    const lists = JSON.stringify([graph.kind, clusterings, snapshots]);
     if (lists === this.#shownLists) return;
     this.#shownLists = lists;
 
+    fill(this.#pages, ...pageLinks(graph, clusterings, "Hierarchy"));
     this.#clusterings.hidden = clusterings.length < 2;
     this.#clusterings.replaceChildren(
       ...clusterings.map((c) => new Option(idOf(c.name), c.name)),
@@ -220,7 +229,7 @@ export class Explorer {
   /** @param {number} back How many snapshots. */
   #step(back) {
     const snapshot = this.#listing?.snapshots[this.#indexOf(here()) + back];
-    if (snapshot) go({ snapshot: snapshot.number, rows: "" });
+    if (snapshot) go({ snapshot: snapshot.number, rows: "", until: "" });
   }
 
   /** @param {KeyboardEvent} event */

@@ -22,14 +22,23 @@ export function counted(number, noun) {
   return `${grouped(number)} ${noun}${Number(number) === 1 ? "" : "s"}`;
 }
 
-/** @param {number} share */
-export function percent(share) {
-  return `${Math.round(100 * share)}%`;
+/**
+ * @param {number} share
+ * @param {number} decimals
+ */
+export function percent(share, decimals = 0) {
+  return `${(100 * share).toFixed(decimals)}%`;
 }
 
 /** @param {number} number */
 export function rounded(number) {
   return number.toLocaleString("en", { maximumSignificantDigits: 3 });
+}
+
+/** @param {number} number A mean or a median of counts. */
+export function roughly(number) {
+  const maximumFractionDigits = number < 3 ? 1 : 0;
+  return number.toLocaleString("en", { maximumFractionDigits });
 }
 
 /** @param {string} time Shown in UTC, as by the command. */
@@ -55,6 +64,11 @@ export function dayOf(snapshot) {
 /** @param {Graph} graph */
 export function nounOf(graph) {
   return graph.kind === "KIND_EDGES" ? "node" : "post";
+}
+
+/** @param {string} message The server's, which start in lower case. */
+export function capitalized(message) {
+  return message.charAt(0).toUpperCase() + message.slice(1);
 }
 
 /** @param {string} name Of an enum value: "STATE_QUEUED" gives "queued". */
@@ -93,12 +107,12 @@ export function sizeOf(cluster) {
 }
 
 /**
- * The author who leads a cluster, or else how many there are.
+ * The one author of a cluster, or else its profile and how many voices it has.
  * @param {Cluster} cluster
  */
-export function whoIsBehind({ description }) {
-  if (!description?.topAuthor) return "";
-  return description.topAuthorShare > 0.5
-    ? description.topAuthor
-    : counted(description.authorCount, "author");
+export function whoIsBehind({ description, activity }) {
+  if (!description || !activity) return "";
+  const profile = wordOf(activity.profile);
+  if (profile === "account") return description.topAuthor || "one account";
+  return `${profile} of ${grouped(activity.voiceCount)}`;
 }

@@ -1,6 +1,6 @@
 // The list of graphs, and a graph's clusterings and jobs. Both stay live.
 
-import { linkTo, parse } from "./address.js";
+import { elsewhere, intoHierarchy, link, linkTo, parse } from "./address.js";
 import { get, getAll, getPage, idOf } from "./api.js";
 import { element, fill, note, problem, watch } from "./dom.js";
 import { counted, moment, nounOf, percent, rounded, wordOf } from "./format.js";
@@ -32,6 +32,44 @@ export function jobState(job) {
   );
 }
 
+/** @param {Graph} graph */
+export function hasBriefing(graph) {
+  return graph.kind === "KIND_POSTS";
+}
+
+/**
+ * Links to the pages of a graph that has a briefing; otherwise none.
+ * @param {Graph} graph
+ * @param {Clustering[]} clusterings
+ * @param {"Briefing" | "Hierarchy" | "Jobs"} current
+ */
+export function pageLinks(graph, clusterings, current) {
+  if (!hasBriefing(graph)) return [];
+  const topics = clusterings.find(({ method }) => method === "topics");
+  const pages = {
+    Briefing: elsewhere(graph.name),
+    Hierarchy: intoHierarchy(
+      topics?.name ?? `${graph.name}/clusterings/default`,
+    ),
+    Jobs: elsewhere(`${graph.name}?tab=jobs`),
+  };
+  return Object.entries(pages).map(([title, place]) => {
+    const anchor = link(title === current ? {} : place, "", title);
+    anchor.ariaCurrent = String(title === current);
+    return anchor;
+  });
+}
+
+/**
+ * @param {HTMLElement} toolbar
+ * @param {Parameters<typeof pageLinks>} pages
+ */
+export function showPageLinks(toolbar, ...pages) {
+  const [{ name }] = pages;
+  const links = element("span", "pages", ...pageLinks(...pages));
+  fill(toolbar, linkTo(name, idOf(name)), links);
+}
+
 /** @param {string[]} lines */
 export function commands(...lines) {
   return element("pre", {}, lines.join("\n"));
@@ -47,7 +85,7 @@ function describe(graph) {
  * @param {string[]} headings
  * @param {Child[][]} rows
  */
-function table(headings, rows) {
+export function table(headings, rows) {
   /** @type {(tag: "th" | "td", cells: Child[]) => Node} */
   const row = (tag, cells) =>
     element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
@@ -97,17 +135,19 @@ function welcome() {
  * @param {Job} [job]
  */
 function graphCard(graph, job) {
-  const explore = `${graph.name}/clusterings/default/snapshots/latest`;
+  const opening = hasBriefing(graph)
+    ? graph.name
+    : `${graph.name}/clusterings/default/snapshots/latest`;
   return element(
     "article",
     "card",
-    element("h2", {}, linkTo(explore, idOf(graph.name))),
+    element("h2", {}, linkTo(opening, idOf(graph.name))),
     element("p", {}, describe(graph)),
     graph.updateTime && note(`Changed ${moment(graph.updateTime)}`),
     element(
       "footer",
       {},
-      linkTo(graph.name, "Clusterings and jobs"),
+      linkTo(`${graph.name}?tab=jobs`, "Clusterings and jobs"),
       job && jobState(job),
     ),
   );
@@ -179,9 +219,10 @@ function jobRow(job) {
 /**
  * @param {string} id
  * @param {HTMLElement} main
+ * @param {HTMLElement} toolbar
  * @param {AbortSignal} signal
  */
-export function showGraph(id, main, signal) {
+export function showJobs(id, main, toolbar, signal) {
   const name = `graphs/${id}`;
   /** @returns {Promise<[Graph, Clustering[], Job[]]>} */
   const load = () =>
@@ -190,20 +231,23 @@ export function showGraph(id, main, signal) {
       getAll(`${name}/clusterings`, {}, signal),
       recentJobs(name, 50, signal),
     ]);
-  livePage(main, signal, load, ([graph, clusterings, jobs]) => [
-    element("h1", {}, id),
-    note(describe(graph)),
-    element("h2", {}, "Clusterings"),
-    table(
-      ["Name", "Method", "Parameters", "Latest", ""],
-      clusterings.map(clusteringRow),
-    ),
-    element("h2", {}, "Jobs"),
-    jobs.length === 0
-      ? commands(`himag refresh ${id}    # starts the first job`)
-      : table(
-          ["Job", "Clustering", "State", "Queued", "Took", "Result"],
-          jobs.map(jobRow),
-        ),
-  ]);
+  livePage(main, signal, load, ([graph, clusterings, jobs]) => {
+    if (hasBriefing(graph)) showPageLinks(toolbar, graph, clusterings, "Jobs");
+    return [
+      element("h1", {}, id),
+      note(describe(graph)),
+      element("h2", {}, "Clusterings"),
+      table(
+        ["Name", "Method", "Parameters", "Latest", ""],
+        clusterings.map(clusteringRow),
+      ),
+      element("h2", {}, "Jobs"),
+      jobs.length === 0
+        ? commands(`himag refresh ${id}    # starts the first job`)
+        : table(
+            ["Job", "Clustering", "State", "Queued", "Took", "Result"],
+            jobs.map(jobRow),
+          ),
+    ];
+  });
 }

@@ -1,6 +1,7 @@
 // Clusters and posts as items of a list.
 
-import { link } from "./address.js";
+import { activityLine } from "./activity.js";
+import { intoHierarchy, link } from "./address.js";
 import { element, text } from "./dom.js";
 import { colorOf, day, nameOf, sizeOf, whoIsBehind } from "./format.js";
 
@@ -19,7 +20,8 @@ export function swatch(id, selected) {
 }
 
 /**
- * A link that opens a cluster's page, and shows it in the picture.
+ * A link that opens a cluster's page, and shows it in the picture, unless
+ * `place` leads elsewhere. `detail` replaces who is behind it and its activity.
  * @param {Cluster} cluster
  * @param {string} figure Stands at the right.
  * @param {{detail?: string, place?: Partial<Place>}} options
@@ -33,9 +35,27 @@ export function clusterItem(cluster, figure = "", { detail, place } = {}) {
     element("span", "name", text(nameOf(cluster))),
     element("span", "figure", figure),
     element("small", {}, sizeOf(cluster), more && " · ", text(more)),
+    detail === undefined && cluster.activity && activityLine(cluster.activity),
   );
   item.dataset.cluster = cluster.id;
   return item;
+}
+
+/**
+ * A link from the briefing to a topic's place in the hierarchy, if there is one.
+ * @param {string} snapshot
+ * @param {{topicId: string, topicTitle: string}} topic
+ */
+export function topicLink(snapshot, { topicId, topicTitle }) {
+  if (topicId === "0") return false;
+  const anchor = link(
+    intoHierarchy(`${snapshot}/clusters/${topicId}`),
+    "topic",
+    swatch(topicId, true),
+    text(topicTitle || `Cluster ${topicId}`),
+  );
+  anchor.title = "Show it in the hierarchy";
+  return anchor;
 }
 
 /**
@@ -61,17 +81,26 @@ export function memberItem({ id, post }) {
   const node = link({ q: id, by: "node", tab: "" }, "", text(id));
   node.title = "Show the clusters that hold it";
   if (!post) return element("div", "node", node);
+  return postCard(post, [captionOf(post)], node);
+}
+
+/**
+ * @param {Post} post
+ * @param {Child[]} caption
+ * @param {Child[]} remarks Follow the author and the date.
+ */
+export function postCard(post, caption, ...remarks) {
   const source = postLink(post, "Open ↗");
   return element(
     "article",
     "post",
-    element("p", { dir: "auto" }, captionOf(post)),
+    element("p", { dir: "auto" }, ...caption),
     element(
       "footer",
       {},
       post.author && text(post.author),
       post.postTime && element("span", {}, day(post.postTime)),
-      node,
+      ...remarks,
       source instanceof HTMLAnchorElement && source,
     ),
   );

@@ -1,10 +1,13 @@
 // Shows the view that the address names.
 
 import { here } from "./address.js";
-import { SIGN_IN_EVENT, setToken, token } from "./api.js";
+import { SIGN_IN_EVENT, get, setToken, token } from "./api.js";
+import { Briefing } from "./briefing.js";
 import { element, fill, note, problem } from "./dom.js";
 import { Explorer } from "./explorer.js";
-import { showGraph, showGraphs } from "./graphs.js";
+import { hasBriefing, showGraphs, showJobs } from "./graphs.js";
+
+/** @import {Graph} from "./types.js" */
 
 /** @param {string} selector */
 function find(selector) {
@@ -15,7 +18,7 @@ const main = find("main");
 const toolbar = find("#toolbar");
 const signOut = find("#sign-out");
 
-/** @type {{key: string, stop: AbortController, explorer?: Explorer}} */
+/** @type {{key: string, stop: AbortController, page?: Explorer | Briefing}} */
 let view = { key: "", stop: new AbortController() };
 
 /** @param {string} key Names the view that takes over. */
@@ -28,21 +31,41 @@ function replaceView(key) {
   return view.stop.signal;
 }
 
+/**
+ * Opens a graph of posts on its briefing, and any other on its jobs.
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+async function openGraph(id, signal) {
+  // The page of jobs shows a failure, and tries again.
+  /** @type {Graph | undefined} */
+  const graph = await get(`graphs/${id}`, {}, signal).catch(() => undefined);
+  if (signal.aborted) return;
+  if (graph && hasBriefing(graph)) {
+    view.page = new Briefing(graph.name, main, toolbar, signal);
+  } else {
+    showJobs(id, main, toolbar, signal);
+  }
+}
+
 function route() {
   const place = here();
-  const key = `${place.graph}/${place.clustering}`;
+  const jobs = place.tab === "jobs";
+  const key = `${place.graph}/${place.clustering}/${jobs}`;
   if (key !== view.key) {
     const signal = replaceView(key);
     document.title = place.graph ? `${place.graph} · himag` : "himag";
     if (place.clustering) {
-      view.explorer = new Explorer(place, main, toolbar, signal);
+      view.page = new Explorer(place, main, toolbar, signal);
+    } else if (place.graph && jobs) {
+      showJobs(place.graph, main, toolbar, signal);
     } else if (place.graph) {
-      showGraph(place.graph, main, signal);
+      openGraph(place.graph, signal);
     } else {
       showGraphs(main, signal);
     }
   }
-  view.explorer?.update();
+  view.page?.update();
 }
 
 function askForToken() {

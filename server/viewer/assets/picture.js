@@ -45,6 +45,8 @@ export class PictureView {
   #target = { begin: 0, end: 1 };
   /** @type {{from: Rows, start: number} | undefined} */
   #glide;
+  /** @type {Rows | undefined} The scene's, once the view has heeded them. */
+  #opening;
   /** @type {Place | undefined} */
   #place;
   /** @type {Cluster | undefined} */
@@ -143,9 +145,13 @@ export class PictureView {
       this.#stopScene = new AbortController();
       this.#scene = new Scene(snapshot, this.#stopScene.signal, (error) => {
         fill(this.#message, error === undefined ? remark : problem(error));
+        if (this.#scene?.opening !== this.#opening) {
+          this.#opening = this.#scene?.opening;
+          if (!this.#place?.rows) this.#aim();
+        }
         this.#redraw();
       });
-      this.#chosen = this.#markedRow = this.#glide = undefined;
+      this.#chosen = this.#markedRow = this.#glide = this.#opening = undefined;
       this.#target = { begin: 0, end: this.#scene.rowCount };
       fill(this.#message, remark);
     }
@@ -167,11 +173,11 @@ export class PictureView {
     this.#aim();
   }
 
-  /** Shows the address's rows, or else what is chosen or marked, or else all. */
+  /** Shows the address's rows, or else what is chosen, marked or opened on. */
   #aim() {
     const [, begin, end] = /^(\d+)-(\d+)$/.exec(this.#place?.rows ?? "") ?? [];
     const row = this.#markedRow;
-    let rows = { begin: 0, end: Infinity };
+    let rows = this.#opening ?? { begin: 0, end: Infinity };
     if (begin) {
       rows = { begin: Number(begin), end: Number(end) };
     } else if (this.#place?.cluster && this.#chosen) {
@@ -383,7 +389,7 @@ export class PictureView {
     const { clusterId: id, size, selected } = shape;
     fill(
       this.#tooltip,
-      text(scene.names.get(id) ?? `Cluster ${id}`),
+      text(scene.names.get(id) || `Cluster ${id}`),
       note(counted(size, "member"), selected && " · selected"),
     );
     this.#tooltip.hidden = false;

@@ -1,9 +1,11 @@
 // The ranked list of clusters, and its search.
 
+import { momentumOf } from "./activity.js";
 import { go, link } from "./address.js";
 import { get, getPage, keyOf, unless } from "./api.js";
+import { menu, showOptions } from "./controls.js";
 import { Panel, element, fill, note, pagedList, text } from "./dom.js";
-import { counted, grouped, rounded, signed } from "./format.js";
+import { counted, grouped, roughly, rounded, signed } from "./format.js";
 import { clusterItem } from "./items.js";
 
 /** @import {Place} from "./address.js" */
@@ -20,18 +22,35 @@ const FIGURES = new Map([
   ["size", (c) => grouped(c.size)],
   ["cohesion", (c) => rounded(c.cohesion)],
   ["growth", (c) => signed(c.growth)],
+  ["momentum", (c) => (c.activity ? momentumOf(c.activity).word : "")],
+  ["voices", (c) => grouped(c.activity?.voiceCount ?? 0)],
+  [
+    "engagement",
+    (c) =>
+      c.activity?.engagement === undefined
+        ? ""
+        : roughly(c.activity.engagement),
+  ],
+]);
+const ORDERS_OF_POSTS = ["momentum", "voices", "engagement"];
+
+/** What a search is read as, by the name of its filter. */
+const READ_AS = new Map([
+  ["tag", "tag"],
+  ["author", "author"],
+  ["about", "subject"],
 ]);
 
 /**
  * One way to read a search, which found something.
  * @typedef {object} Reading
- * @property {string} by "node", "tag" or "author".
+ * @property {string} by "node", "tag", "author" or "about".
  * @property {Query} [filter] Absent for a node that is in no cluster.
  * @property {string} [row] A node's.
  */
 
 /**
- * Tries the words as a node's id, a tag and an author.
+ * Tries the words as a node's id, a tag, an author and a subject.
  * @param {string} snapshot
  * @param {string} words
  * @param {AbortSignal} signal
@@ -53,7 +72,7 @@ async function readingsOf(snapshot, words, signal) {
     // The best in cohesion is small, and so quick to describe.
     const query = { ...filter, order: "cohesion", pageSize: 1 };
     const page = await getPage(`${snapshot}/clusters`, query, signal).catch(
-      unless("INVALID_ARGUMENT"),
+      unless("INVALID_ARGUMENT", "FAILED_PRECONDITION"),
     );
     return page?.total ? [{ by, filter }] : [];
   };
@@ -63,8 +82,14 @@ async function readingsOf(snapshot, words, signal) {
     as("tag", handle ? "" : words),
     as("author", words),
     as("author", handle ? words.slice(1) : `@${words}`),
+    as("about", handle ? "" : words),
   ]);
   return readings.flat();
+}
+
+/** @param {Place} place */
+function activityQuery({ profile, active, until, period }) {
+  return { profile, activeWithin: active, until, period };
 }
 
 export class Ranking {
@@ -77,6 +102,22 @@ export class Ranking {
   #pinned = element("div", "pinned");
   #search = element("input", { type: "search", ariaLabel: "Search" });
   #all = element("input", { type: "checkbox", id: "all" });
+  #filters = element(
+    "div",
+    "filters",
+    menu("profile", "Who is behind it", [
+      ["", "By anyone"],
+      ["community", "Communities"],
+      ["campaign", "Campaigns"],
+      ["account", "Single accounts"],
+    ]),
+    menu("active", "Last post", [
+      ["", "Active or not"],
+      ["7d", "Active in 7 days"],
+      ["30d", "Active in 30 days"],
+      ["90d", "Active in 90 days"],
+    ]),
+  );
   #orders = new Map(
     [...FIGURES.keys()].map((order) => [order, link({ order }, "", order)]),
   );
@@ -97,6 +138,7 @@ export class Ranking {
         { className: "orders", ariaLabel: "Rank by" },
         ...this.#orders.values(),
       ),
+      this.#filters,
       element("label", "note", this.#all, "Include those not selected"),
     );
     const search = () =>
@@ -126,11 +168,14 @@ export class Ranking {
    */
   async show(snapshot, place, noun) {
     const { order, all, q, by } = place;
+    const key = [keyOf(snapshot), order, all, q, by, activityQuery(place)];
     if (q !== this.#words) this.#search.value = this.#words = q;
     this.#search.placeholder =
-      noun === "post" ? "Search #tag, @author or post id" : "Search node id";
+      noun === "post" ? "Subject, #tag, @author or post id" : "Search node id";
     this.#all.checked = all !== "";
-    await this.#results.show([keyOf(snapshot), order, all, q, by], (signal) =>
+    this.#filters.hidden = noun !== "post";
+    showOptions(this.#filters, place);
+    await this.#results.show(key, (signal) =>
       this.#load(snapshot, place, noun, signal),
     );
     this.#mark();
@@ -180,7 +225,8 @@ export class Ranking {
    * @param {string} noun
    * @param {AbortSignal} signal
    */
-  async #load(snapshot, { order, all, q, by }, noun, signal) {
+  async #load(snapshot, place, noun, signal) {
+    const { order, all, q, by } = place;
     this.#order = FIGURES.has(order) ? order : "stability";
     const readings = q ? await readingsOf(snapshot.name, q, signal) : [];
     const reading = readings.find((r) => r.by === by) ?? readings.at(0);
@@ -194,7 +240,7 @@ export class Ranking {
     const query = { order: this.#order, selectedOnly: !all, pageSize: 40 };
     const { node, total } = await pagedList(
       `${snapshot.name}/clusters`,
-      { ...query, ...reading?.filter },
+      { ...query, ...activityQuery(place), ...reading?.filter },
       signal,
       (/** @type {Cluster[]} */ clusters) => {
         if (clusters.length > 0) this.#offerOrders(clusters[0]);
@@ -202,8 +248,7 @@ export class Ranking {
         return clusters.map((cluster) => this.#item(cluster));
       },
     );
-    const wordFor = (/** @type {string} */ kind) =>
-      kind === "node" ? noun : kind;
+    const wordFor = (/** @type {string} */ kind) => READ_AS.get(kind) ?? noun;
     const others = new Set(readings.map((r) => r.by));
     others.delete(reading?.by ?? "");
     const kind = all || reading?.by === "node" ? "cluster" : "selected cluster";
@@ -217,14 +262,16 @@ export class Ranking {
   }
 
   /**
-   * A method that has no stability ranks by size in its place.
+   * A method that has no stability ranks by size in its place, and only posts
+   * have activity.
    * @param {Cluster} cluster Any of the snapshot's.
    */
-  #offerOrders({ stability }) {
-    const lacking = stability === undefined ? "stability" : "";
-    if (this.#order === lacking) this.#order = "size";
+  #offerOrders({ stability, activity }) {
+    const lacking = activity ? [] : [...ORDERS_OF_POSTS];
+    if (stability === undefined) lacking.push("stability");
+    if (lacking.includes(this.#order)) this.#order = "size";
     for (const [order, anchor] of this.#orders) {
-      anchor.hidden = order === lacking;
+      anchor.hidden = lacking.includes(order);
       anchor.ariaCurrent = String(order === this.#order);
     }
   }
@@ -232,7 +279,7 @@ export class Ranking {
   /** @param {KeyboardEvent} event */
   #onKey(event) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step) return;
+    if (!step || event.target instanceof HTMLSelectElement) return;
     /** @type {NodeListOf<HTMLElement>} */
     const items = this.#results.node.querySelectorAll("a.cluster");
     const stops = [this.#search, ...items];

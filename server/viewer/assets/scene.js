@@ -4,6 +4,7 @@
 
 import { get, getAll, getClusters } from "./api.js";
 import { nameOf } from "./format.js";
+import { openingRows } from "./opening.js";
 
 /** @import {Level, Member, Picture, Rows, Shape, Snapshot} from "./types.js" */
 /** @typedef {Rows & Picture} Layer */
@@ -21,15 +22,18 @@ export class Scene {
   overview;
   /** @type {Layer | undefined} */
   detail;
+  /** @type {Rows | undefined} Where to open, if not on the whole. */
+  opening;
   /** @type {Level[]} */
   levels = [];
-  /** @type {Map<string, string>} Of clusters, by id. */
+  /** @type {Map<string, string>} Of clusters, by id; empty if hidden. */
   names = new Map();
   /** @type {(Rows & {members: Member[]}) | undefined} */
   rows;
 
   /** @type {Set<string>} The kinds of request that are under way. */
   #busy = new Set();
+  #snapshot;
   #signal;
   #onChange;
 
@@ -42,6 +46,7 @@ export class Scene {
     this.name = snapshot.name;
     this.rowCount = Number(snapshot.rowCount);
     this.levelCount = snapshot.levelCount;
+    this.#snapshot = snapshot;
     this.#signal = signal;
     this.#onChange = onChange;
   }
@@ -54,9 +59,10 @@ export class Scene {
   refine(view, pixels) {
     if (!this.overview) {
       return this.#fetch("shapes", async () => {
-        [this.overview, this.levels] = await Promise.all([
+        [this.overview, this.levels, this.opening] = await Promise.all([
           this.#layer({ begin: 0, end: this.rowCount }, 2 * pixels),
           getAll(`${this.name}/levels`, {}, this.#signal),
+          openingRows(this.#snapshot, this.#signal),
         ]);
       });
     }
@@ -91,7 +97,8 @@ export class Scene {
       const found = await getClusters(this.name, missing, this.#signal);
       for (const id of missing) {
         const cluster = found.get(id);
-        this.names.set(id, cluster ? nameOf(cluster, 2) : `Cluster ${id}`);
+        const name = cluster ? nameOf(cluster, 2) : `Cluster ${id}`;
+        this.names.set(id, cluster?.hidden ? "" : name);
       }
     });
   }

@@ -47,6 +47,7 @@
  * @property {string} selectedClusterCount
  * @property {string} selectedNodeCount
  * @property {string[]} warnings
+ * @property {string} links
  */
 
 /**
@@ -87,8 +88,23 @@
  * @property {string} beginRow
  * @property {string} endRow
  * @property {Description} [description]
- * @property {string} title Empty unless it is a topic.
+ * @property {string} title Empty unless it is a topic, or has been named.
  * @property {string[]} terms
+ * @property {Activity} [activity]
+ * @property {boolean} named
+ * @property {boolean} hidden
+ */
+
+/**
+ * @typedef {object} Activity
+ * @property {string} profile
+ * @property {string} voiceCount
+ * @property {string} newPostCount
+ * @property {string} newVoiceCount
+ * @property {number} usualPostCount
+ * @property {number} momentum
+ * @property {number} [engagement]
+ * @property {string[]} timeline
  */
 
 /**
@@ -98,7 +114,66 @@
  * @property {string[]} relatedIds
  * @property {string} size
  * @property {string} previousSize
+ * @property {string} newPostCount
+ * @property {boolean} selectionOnly
  */
+
+/**
+ * @typedef {object} Basis
+ * @property {string} snapshot
+ * @property {boolean} hasTopics
+ * @property {string} [startTime]
+ * @property {string} [endTime]
+ * @property {string} postCount
+ * @property {string[]} warnings
+ */
+
+/**
+ * @typedef {object} Report
+ * @property {Basis} basis
+ * @property {string} voiceCount
+ * @property {string[]} timeline
+ * @property {Cluster[]} topics
+ * @property {Cluster[]} rising
+ * @property {{change: Change, cluster: Cluster}[]} events
+ */
+
+/**
+ * @typedef {object} Trend
+ * @property {string} term
+ * @property {string[]} terms
+ * @property {string} postCount
+ * @property {string} voiceCount
+ * @property {number} expectedVoiceCount
+ * @property {string} topicId
+ * @property {string} topicTitle
+ * @property {Post[]} examples
+ * @property {string[]} timeline
+ */
+
+/**
+ * @typedef {object} Influencer
+ * @property {string} author
+ * @property {string} postCount
+ * @property {number} share
+ * @property {string} [followerCount]
+ * @property {number} [engagement]
+ * @property {number} [engagementRate]
+ * @property {string} [lastPostTime]
+ * @property {Post[]} examples
+ * @property {string} topicId
+ * @property {string} topicTitle
+ */
+
+/**
+ * @typedef {object} Suggestion
+ * @property {string} tag
+ * @property {number} score
+ * @property {string} postCount
+ * @property {number} [engagement]
+ */
+
+/** @typedef {{post: Post, topicId: string, engagement?: number}} PostEntry */
 
 /**
  * @typedef {object} ClusterHistory
