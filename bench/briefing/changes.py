@@ -62,7 +62,8 @@ class Tally:
             """Follows its id or else the smallest cluster with most of its posts."""
             old = self.before[cluster]
             holders = (m for m in now.values() if 2 * len(m & old) > len(old))
-            return bool((now.get(cluster) or min(holders, key=len, default=old)) - old)
+            smallest = min(holders, key=len, default=old)
+            return bool(now.get(cluster, smallest) - old)
 
         for source, changes in ("ListChanges", listed), ("The report", reported):
             born, ended = ids_of(changes, "BORN"), ids_of(changes, "ENDED")
