@@ -61,6 +61,9 @@ int Main(int argc, char** argv) {
   AddDataCommands(line);
   line.Section("Jobs");
   AddJobCommands(line);
+  line.Section("The briefing");
+  AddBriefingCommands(line);
+  AddCurationCommands(line);
   line.Section("Clusters");
   AddClusterCommands(line);
   AddLookupCommands(line);

@@ -7,6 +7,8 @@
 #include <span>
 #include <string_view>
 
+#include "client/sample/captions.h"
+#include "client/sample/invention.h"
 #include "util/status.h"
 
 namespace himag::sample {
@@ -50,21 +52,12 @@ constexpr std::string_view kCommonTags[] = {
     "style",   "food",          "summer", "art",     "family",  "smile",
     "sunset",  "citylife",      "mood",   "home",    "fun",     "inspiration",
     "morning", "throwback",     "design", "light",   "outside", "goodtimes"};
-constexpr std::string_view kFirstNames[] = {
-    "ada", "ben",  "cleo", "dara", "eli",  "faye", "gus", "hana", "ivo", "juno",
-    "kai", "lena", "milo", "nia",  "otto", "pia",  "rui", "sana", "teo", "uma"};
 constexpr std::string_view kOpenings[] = {"Today was all about",
                                           "Cannot get enough of",
                                           "A little more",
                                           "Back to",
                                           "Notes on",
                                           "New week, more"};
-constexpr std::string_view kSyllables[] = {
-    "bel", "cor", "dun", "fal", "gar", "hol", "kes", "lin",
-    "mar", "nor", "pel", "ros", "sel", "tor", "vel", "win",
-    "bri", "cal", "del", "fen", "lor", "ter"};
-constexpr std::string_view kEndings[] = {"a",   "by",  "ton", "mo",
-                                         "vik", "ley", "ia",  "o"};
 
 // A Monday.
 constexpr absl::Time kStart = absl::FromUnixSeconds(1'736'121'600);
@@ -83,68 +76,11 @@ constexpr double kDensityOfOneGroup = 0.41;
 constexpr double kTagUse[] = {0.95, 0.9, 0.8, 0.7, 0.6, 0.5,
                               0.4,  0.3, 0.3, 0.2, 0.2, 0.1};
 
-// A pronounceable word that no other number has.
-std::string InventedName(uint64_t number) {
-  const std::string_view ending = kEndings[number % std::size(kEndings)];
-  std::string name;
-  // Each syllable depends on all digits so far, so that neighbours differ.
-  uint64_t shift = number % std::size(kEndings) * 5;
-  number /= std::size(kEndings);
-  do {
-    shift += number % std::size(kSyllables) + 7;
-    name += kSyllables[shift % std::size(kSyllables)];
-    number /= std::size(kSyllables);
-  } while (number > 0 || name.size() < 6);
-  return name.append(ending);
-}
-
-std::string Handle(uint64_t number) {
-  // Coprime with the number of first names, so that neighbours share none.
-  return fmt::format("{}.{}", kFirstNames[number * 7 % std::size(kFirstNames)],
-                     InventedName(number));
-}
-
 std::string Compound(std::string_view first, std::string_view second) {
   return std::string(first).append(second);
 }
 
-void AddTag(std::string tag, std::vector<std::string>& tags) {
-  if (std::ranges::find(tags, tag) == tags.end())
-    tags.push_back(std::move(tag));
-}
-
 }  // namespace
-
-// SplitMix64. The standard distributions differ from one library to the next.
-class Generator::Random {
- public:
-  Random(uint64_t seed, uint64_t stream) : state_(seed) {
-    state_ = Next() + stream;
-    state_ = Next();
-  }
-
-  double Fraction() { return (Next() >> 11) * 0x1p-53; }
-  bool Chance(double probability) { return Fraction() < probability; }
-  int64_t Below(int64_t bound) { return Next() % bound; }
-  std::string_view Pick(std::span<const std::string_view> words) {
-    return words[Below(words.size())];
-  }
-  // An index, drawn by the weights whose running sums are given.
-  int Draw(std::span<const double> sums) {
-    const auto found = std::ranges::lower_bound(sums, Fraction() * sums.back());
-    return found - sums.begin();
-  }
-
- private:
-  uint64_t Next() {
-    uint64_t z = state_ += 0x9E3779B97F4A7C15;
-    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
-    z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
-    return z ^ (z >> 31);
-  }
-
-  uint64_t state_;
-};
 
 absl::StatusOr<Generator> Generator::Create(const Options& options) {
   if (options.posts < 0 || options.posts > kMostPosts) {
@@ -243,6 +179,10 @@ Post Generator::Make(int64_t index) const {
   post.time =
       kStart + week * kWeek + absl::Trunc(part * kWeek, absl::Seconds(1));
   post.url = "https://example.com/p/" + post.id;
+  if (options_.captions) {
+    WriteCaptionedPost(options_, week, random, post);
+    return post;
+  }
 
   std::string_view subject;
   if (random.Chance(kNoiseShare)) {

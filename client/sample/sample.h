@@ -18,6 +18,8 @@
 
 namespace himag::sample {
 
+class Random;
+
 struct Options {
   int64_t posts = 6000;  // Over all weeks.
   int64_t weeks = 6;
@@ -27,6 +29,8 @@ struct Options {
   // edges grow with the square of the posts. If unset, more posts make more
   // groups.
   std::optional<double> density;
+  // The posts are those of captions.h, and `density` has no effect.
+  bool captions = false;
 };
 
 struct Post {
@@ -37,6 +41,11 @@ struct Post {
   std::vector<std::string> tags;  // Distinct, and without `#`.
   std::string caption;            // A few words, and then those tags.
   int group = -1;                 // The group that it came from, or -1.
+
+  // Only with Options::captions.
+  int64_t likes = 0;
+  int64_t comments = 0;
+  int64_t followers = 0;
 };
 
 // A post depends only on the options and its index. Thread-safe.
@@ -59,7 +68,6 @@ class Generator {
     int partner = -1;               // The group that it merges with.
     int64_t merge_week = 0;
   };
-  class Random;
 
   explicit Generator(const Options& options);
 

@@ -303,11 +303,12 @@ def test_changes_history_and_report(two_weeks):
     assert history == [(4, ["born"]), (7, ["grew"])]
 
     report = himag("report", "g").stdout
-    assert "up to 2025-03-09" in report and "1 born, 1 grew" in report
-    assert re.search(r"New groups\n.*\n.*cleo \(100%\) .*#ink", report)
-    assert re.search(r"Fastest growing\n.*\n.* 7 +4 .*#miles", report)
-    assert re.search(r"Leading authors\n.*\nada", report)
-    assert himag.rows("report", "g")[0]["top_author"] == "cleo"
+    assert "8 posts in the 7 days up to 2025-03-09" in report
+    assert re.search(r"New groups.*\n.*\n.*cleo \(100%\) .*#ink", report)
+    assert re.search(r"Most talked about.*\n(.*\n){1,2}.* 3 +3 +4 .*#miles", report)
+    assert re.search(r"Leading authors.*\n.*\n +5 .*cleo", report)
+    born, grew = himag.rows("report", "g")
+    assert (born["top_author"], grew["previous_size"], grew["size"]) == ("cleo", 4, 7)
 
 
 def test_a_merged_id_says_what_it_became(one_week):
@@ -317,7 +318,7 @@ def test_a_merged_id_says_what_it_became(one_week):
     shown = one_week("show", "g", run)
     assert f"merged into {tea}" in shown.stderr and f"Cluster {tea}" in shown.stdout
     assert one_week.rows("history", "g", run)[-1]["changes"] == [f"merged into {tea}"]
-    assert re.search(r"Merged\n.*TOOK.IN", one_week("report", "g").stdout)
+    assert re.search(r"Merged.*\n.*TOOK.IN", one_week("report", "g").stdout)
 
 
 def test_remove_and_purge(two_weeks):

@@ -157,6 +157,7 @@ def test_the_demo_tells_its_story_and_cleans_up(tmp_path):
     output = run(ROOT / "scripts/demo", env=env)
     for text in ("snapshot 6", "Would join cluster", "New groups", "Fastest growing"):
         assert text in output
-    assert len(re.findall(r"\d+ authors +#\w+ #\w+", output)) > 5
+    assert re.search(r"Taking off.*\n.*\n.*aurora", output)
+    assert re.search(r"Rising.*\n.*\n.*The northern lights", output)
     assert re.search(r"The viewer: http://127\.0\.0\.1:\d+/\n", output)
     assert list(tmp_path.iterdir()) == []

@@ -73,7 +73,9 @@ def test_only_the_rows_of_topics_have_names_and_terms(market):
         return set(market.rows(command, "g", *more.get(command, []), *flags)[0])
 
     for command in "clusters", "show", "export", "changes", "report", "match":
-        assert keys(command, *TOPICS) - keys(command) == TOPIC_KEYS, command
+        # Any cluster can be given a name.
+        own = {"terms"} if command in ("clusters", "show") else TOPIC_KEYS
+        assert keys(command, *TOPICS) - keys(command) == own, command
         assert keys(command) <= keys(command, *TOPICS), command
 
 
@@ -92,7 +94,7 @@ def test_every_view_of_a_topic_has_the_same_name(market):
 
 def test_the_header_of_an_empty_list_has_the_keys_of_topics(market):
     text = market("clusters", "g", "--min-size", 9999, "--format", "csv", *TOPICS)
-    assert text.stdout.strip().endswith(",name,terms")
+    assert ",typical_posts,name,terms," in text.stdout
 
 
 def test_the_report_and_the_picture_label_topics_by_name(market):

@@ -449,7 +449,7 @@ def test_the_report_stands_alone(page, site, tmp_path):
     page.open((tmp_path / "r.html").as_uri())
     largest = ranked(site, page_size=50)
     assert page.values("article", "e.id") == [f"cluster-{c.id}" for c in largest]
-    assert "Fastest growing" in page.texts("th")
+    assert "Fastest growing" in page.texts("h2")
     assert not page.all("script, link, [src]")
     # The picture is to scale, and leads to the cards.
     rows = site.api.GetSnapshot(name=LATEST).row_count

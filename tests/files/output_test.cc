@@ -50,6 +50,16 @@ TEST(RowPrinterTest, PrintsEachTypeInEachFormat) {
             " -      -  no   -\n");
 }
 
+TEST(RowPrinterTest, PrintsAnArrayOfAnyNumberOfRows) {
+  const auto print = [](int rows) {
+    return Printed(Format::kJson, {"n"}, [rows](RowPrinter& out) {
+      for (int row = 0; row < rows; ++row) out.Integer(row);
+    });
+  };
+  EXPECT_EQ(print(0), "[]");
+  EXPECT_EQ(print(2), "[\n{\"n\":0},\n{\"n\":1}\n]");
+}
+
 TEST(RowPrinterTest, AlignsByDisplayWidth) {
   EXPECT_EQ(Printed(Format::kTable, {"a", "b"},
                     [](RowPrinter& out) {

@@ -2,6 +2,8 @@
 
 #include "absl/strings/str_join.h"
 #include "client/command/commands/commands.h"
+#include "client/command/flags/period.h"
+#include "client/command/printing/activity.h"
 #include "client/command/printing/results.h"
 
 namespace himag::command {
@@ -10,11 +12,11 @@ namespace {
 // Says so if the id was merged. The name of the result has the number of its
 // snapshot, so further calls stay with that snapshot.
 absl::StatusOr<v1::Cluster> FindCluster(const Client& client,
-                                        const Target& target, int64_t id) {
-  const std::string name = client::ClusterName(target.SnapshotName(), id);
-  ASSIGN_OR_RETURN(
-      v1::Cluster cluster,
-      client.Call(&Snapshots::GetCluster, Named<v1::GetClusterRequest>(name)));
+                                        const Target& target, int64_t id,
+                                        v1::GetClusterRequest request = {}) {
+  request.set_name(client::ClusterName(target.SnapshotName(), id));
+  ASSIGN_OR_RETURN(v1::Cluster cluster,
+                   client.Call(&Snapshots::GetCluster, request));
   if (cluster.id() != id) {
     Note(fmt::format("Cluster {} was merged into {}.", id, cluster.id()));
   }
@@ -32,7 +34,9 @@ absl::StatusOr<v1::ListMembersResponse> MembersOf(const Client& client,
 class ListClusters final : public TargetCommand {
  public:
   explicit ListClusters(const Flags& flags)
-      : TargetCommand(flags, Target::kSnapshot), query_(flags) {
+      : TargetCommand(flags, Target::kSnapshot), query_(flags), period_(flags) {
+    flags.Switch("--include-hidden", include_hidden_,
+                 "Also those that `himag hide` has hidden");
     const Flags only = flags.Under("Only clusters");
     only.Text("--tag", "TAG", *filters_.mutable_tag(), "With this tag");
     only.Text("--author", "NAME", *filters_.mutable_author(),
@@ -45,25 +49,48 @@ class ListClusters final : public TargetCommand {
     only.Parsed("--parent", "ID",
                 "Just below this one, selected or not; 0 is the top",
                 ParseCount, [this](int64_t id) { filters_.set_parent_id(id); });
+    only.Text("--about", "TEXT", *filters_.mutable_about(),
+              "About these words or tags");
+    only.Choice("--profile", profile_,
+                {{"account", v1::Activity::PROFILE_ACCOUNT},
+                 {"campaign", v1::Activity::PROFILE_CAMPAIGN},
+                 {"community", v1::Activity::PROFILE_COMMUNITY}},
+                "Of one voice, of several that post near copies, or of several "
+                "in their own words");
+    only.Parsed("--active-within", "TIME",
+                "With a post this long before --until, or later", ParseSpan,
+                [this](absl::Duration time) {
+                  SetDuration(time, *filters_.mutable_active_within());
+                });
   }
 
   absl::Status RunWith(const Session& session, const Client& client) override {
+    filters_.set_profile(profile_);
+    filters_.set_include_hidden(include_hidden_);
+    period_.Fill(filters_);
     return query_.Print(session, client, target_.SnapshotName(), filters_);
   }
 
  private:
   ClusterQuery query_;
+  Period period_;
   v1::ListClustersRequest filters_;
+  v1::Activity::Profile profile_ = v1::Activity::PROFILE_UNSPECIFIED;
+  bool include_hidden_ = false;
 };
 
 class Show final : public TargetCommand {
  public:
-  explicit Show(const Flags& flags) : TargetCommand(flags, Target::kSnapshot) {
+  explicit Show(const Flags& flags)
+      : TargetCommand(flags, Target::kSnapshot), period_(flags) {
     flags.Count("ID", id_, "The cluster").Required();
   }
 
   absl::Status RunWith(const Session& session, const Client& client) override {
-    ASSIGN_OR_RETURN(const auto cluster, FindCluster(client, target_, id_));
+    v1::GetClusterRequest request;
+    period_.Fill(request);
+    ASSIGN_OR_RETURN(const auto cluster,
+                     FindCluster(client, target_, id_, request));
     ASSIGN_OR_RETURN(
         const auto listed,
         MembersOf(client, cluster, false, session.for_people() ? kFew : 0));
@@ -72,6 +99,7 @@ class Show final : public TargetCommand {
 
     if (session.for_people()) {
       PrintFigures(cluster);
+      if (cluster.has_activity()) SayActivity(cluster);
       Line("Members", absl::StrJoin(members, " ") +
                           (listed.total_size() > kFew ? " ..." : ""));
       return Describe(client, cluster);
@@ -83,9 +111,11 @@ class Show final : public TargetCommand {
     const bool topics = HasTopics(snapshot);
     std::vector<std::string> columns = ClusterColumns(topics);
     columns.emplace_back("members");
-    files::RowPrinter printer = session.Printer(columns);
+    files::RowPrinter printer =
+        session.Printer(ActivityColumns(topics, columns));
     PrintCluster(topics, cluster, printer);
-    return printer.Texts(members).Finish();
+    PrintActivity(topics, cluster, printer.Texts(members));
+    return printer.Finish();
   }
 
  private:
@@ -96,9 +126,10 @@ class Show final : public TargetCommand {
   }
 
   static void PrintFigures(const v1::Cluster& cluster) {
-    Say("Cluster {}{}", cluster.id(), cluster.selected() ? " (selected)" : "");
-    if (!cluster.title().empty()) {
-      Line("Name", cluster.title());
+    Say("Cluster {}{}{}", cluster.id(), cluster.selected() ? " (selected)" : "",
+        cluster.hidden() ? " (hidden)" : "");
+    if (!cluster.title().empty()) Line("Name", cluster.title());
+    if (!cluster.terms().empty()) {
       Line("Terms", absl::StrJoin(cluster.terms(), ", "));
     }
     Line("Size", fmt::format("{} ({:+} in this snapshot)",
@@ -117,6 +148,25 @@ class Show final : public TargetCommand {
     if (cluster.child_count() > 0) {
       Line("Parts", fmt::format("{}, listed by `himag clusters --parent {}`",
                                 cluster.child_count(), cluster.id()));
+    }
+  }
+
+  static void SayActivity(const v1::Cluster& cluster) {
+    const v1::Activity& activity = cluster.activity();
+    Line("Profile", fmt::format("{}, with {}", ProfileOf(cluster),
+                                Counted(activity.voice_count(), "voice")));
+    if (HasTimeline(cluster)) {
+      Line("New", fmt::format("{} from {} in the period; usually {}",
+                              Counted(activity.new_post_count(), "post"),
+                              Counted(activity.new_voice_count(), "voice"),
+                              Rounded(activity.usual_post_count())));
+      Line("Timeline",
+           fmt::format("{}  momentum {}", Sparkline(Span(activity.timeline())),
+                       Rounded(activity.momentum())));
+    }
+    if (activity.has_engagement()) {
+      Line("Engagement", Rounded(activity.engagement()) +
+                             " likes and comments on a typical post");
     }
   }
 
@@ -160,6 +210,7 @@ class Show final : public TargetCommand {
     return absl::OkStatus();
   }
 
+  Period period_;
   int64_t id_ = 0;
 };
 
@@ -175,7 +226,7 @@ class ListMembers final : public TargetCommand {
     const bool posts = cluster.has_description();
     ASSIGN_OR_RETURN(const auto listed,
                      MembersOf(client, cluster, posts, limit_.rows(session)));
-    if (session.for_people() && !cluster.title().empty()) {
+    if (session.for_people() && !cluster.terms().empty()) {
       return PrintCaptions(session, listed);
     }
     files::RowPrinter printer = session.Printer(MemberColumns(posts));

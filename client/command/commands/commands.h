@@ -29,6 +29,8 @@ void AddFileCommands(CommandLine& line);
 void AddGraphCommands(CommandLine& line);
 void AddDataCommands(CommandLine& line);
 void AddJobCommands(CommandLine& line);
+void AddBriefingCommands(CommandLine& line);
+void AddCurationCommands(CommandLine& line);
 void AddClusterCommands(CommandLine& line);
 void AddLookupCommands(CommandLine& line);
 void AddExportCommands(CommandLine& line);

@@ -1,7 +1,9 @@
-// The commands that add, remove, restore and print the posts and edges of a
-// graph.
+// The commands that add, remove and restore the posts and edges of a graph.
+
+#include <array>
 
 #include "client/command/commands/commands.h"
+#include "client/command/flags/by_week.h"
 #include "client/command/flags/dry_run.h"
 #include "client/command/flags/input.h"
 #include "client/command/flags/settings.h"
@@ -13,46 +15,67 @@ namespace {
 constexpr const char* kRequestIdHelp =
     "A name for this batch, so that running it again changes nothing";
 
+std::array<std::pair<std::string, int64_t>, 5> CountsOf(
+    const v1::Batch& batch) {
+  return {{{"added", batch.added_count()},
+           {"replaced", batch.replaced_count()},
+           {"removed", batch.removed_count()},
+           {"unchanged", batch.unchanged_count()},
+           {"expired", batch.expired_count()}}};
+}
+
 // People read `unchanged_means` for the records that changed nothing.
-absl::Status PrintBatch(const Session& session, const Target& target,
-                        const v1::Batch& batch, const DryRun& dry_run,
-                        const std::string& unchanged_means) {
-  const std::pair<std::string, int64_t> counts[] = {
-      {"added", batch.added_count()},
-      {"replaced", batch.replaced_count()},
-      {"removed", batch.removed_count()},
-      {"unchanged", batch.unchanged_count()},
-      {"expired", batch.expired_count()}};
-  if (session.for_people()) {
-    std::string text;
-    for (const auto& [what, count] : counts) {
-      if (count == 0) continue;
-      text += (text.empty() ? "" : ", ") + Grouped(count) + " " +
-              (what == "unchanged" ? unchanged_means : what);
-    }
-    Say("{}: {}{}{}.", target.graph, text.empty() ? "nothing to do" : text,
-        batch.replayed() ? " by an earlier request with this id" : "",
-        dry_run.Remark());
-    return absl::OkStatus();
+void SayBatch(std::string_view heading, const v1::Batch& batch,
+              const DryRun& dry_run, const std::string& unchanged_means) {
+  std::string text;
+  for (const auto& [what, count] : CountsOf(batch)) {
+    if (count == 0) continue;
+    text += (text.empty() ? "" : ", ") + Grouped(count) + " " +
+            (what == "unchanged" ? unchanged_means : what);
   }
+  Say("{}: {}{}{}.", heading, text.empty() ? "nothing to do" : text,
+      batch.replayed() ? " by an earlier request with this id" : "",
+      dry_run.Remark());
+}
+
+std::vector<std::string> BatchColumns(const DryRun& dry_run) {
   std::vector<std::string> columns = {"graph", "version", "replayed"};
-  for (const auto& [what, count] : counts) columns.push_back(what);
+  for (const auto& [what, count] : CountsOf({})) columns.push_back(what);
   if (dry_run.on()) columns.insert(columns.end(), {"blanked", "future"});
-  files::RowPrinter printer = session.Printer(columns);
+  return columns;
+}
+
+files::RowPrinter& PrintBatchCells(const Target& target, const v1::Batch& batch,
+                                   const DryRun& dry_run,
+                                   files::RowPrinter& printer) {
   printer.Text(target.graph)
       .Integer(batch.graph_version())
       .Bool(batch.replayed());
-  for (const auto& [what, count] : counts) printer.Integer(count);
+  for (const auto& [what, count] : CountsOf(batch)) printer.Integer(count);
   if (dry_run.on()) {
     printer.Integer(batch.blanked_count()).Integer(batch.future_count());
   }
-  return printer.Finish();
+  return printer;
+}
+
+absl::Status PrintBatch(const Session& session, const Target& target,
+                        const v1::Batch& batch, const DryRun& dry_run,
+                        const std::string& unchanged_means) {
+  if (session.for_people()) {
+    SayBatch(target.graph, batch, dry_run, unchanged_means);
+    return absl::OkStatus();
+  }
+  files::RowPrinter printer = session.Printer(BatchColumns(dry_run));
+  return PrintBatchCells(target, batch, dry_run, printer).Finish();
 }
 
 class Add final : public Command {
  public:
   explicit Add(const Flags& flags)
       : target_(flags, Target::kGraph), input_(flags), dry_run_(flags) {
+    flags.Switch("--by-week", by_week_,
+                 "Store posts week by week, from Monday in UTC, and refresh "
+                 "every clustering after each");
     flags.Text("--request-id", "TEXT", request_id_, kRequestIdHelp);
   }
 
@@ -63,6 +86,7 @@ class Add final : public Command {
   absl::Status Run(Session& session) override {
     ASSIGN_OR_RETURN(const Client client,
                      dry_run_.Connect(session, /*makes_store=*/true));
+    if (by_week_) return Replay(session, client);
     ASSIGN_OR_RETURN(
         const v1::Batch batch,
         input_.Upload(client, target_, request_id_, dry_run_.on()));
@@ -71,9 +95,31 @@ class Add final : public Command {
   }
 
  private:
+  absl::Status Replay(const Session& session, const Client& client) const {
+    std::vector<std::string> columns = BatchColumns(dry_run_);
+    columns.emplace_back("week");
+    std::optional<files::RowPrinter> printer;
+    const auto print = [&](const std::string& monday, const v1::Batch& batch) {
+      if (session.for_people()) {
+        SayBatch(target_.graph + (monday.empty() ? "" : ", week of " + monday),
+                 batch, dry_run_, "unchanged");
+        return;
+      }
+      if (!printer) printer.emplace(session.Printer(columns));
+      PrintText(monday, PrintBatchCells(target_, batch, dry_run_, *printer));
+    };
+    absl::Status status =
+        AddByWeek(client, target_, input_, request_id_, dry_run_.on(), print);
+    // The weeks before a failure are stored, so their rows are printed.
+    ClearProgress();
+    if (printer) status.Update(printer->Finish());
+    return status;
+  }
+
   Target target_;
   Input input_;
   DryRun dry_run_;
+  bool by_week_ = false;
   std::string request_id_;
 };
 
@@ -276,41 +322,6 @@ class Rollback final : public TargetCommand {
   std::string request_id_;
 };
 
-class ListPosts final : public TargetCommand {
- public:
-  explicit ListPosts(const Flags& flags)
-      : TargetCommand(flags, Target::kGraph), limit_(flags) {
-    flags.Texts("ID", "", ids_, "Only these posts");
-  }
-
-  absl::Status RunWith(const Session& session, const Client& client) override {
-    v1::ReadPostsRequest request;
-    request.set_graph(target_.GraphName());
-    request.mutable_ids()->Add(ids_.begin(), ids_.end());
-    files::RowPrinter printer = session.Printer(PostColumns());
-    int64_t shown = 0;
-    bool more = false;
-    const auto print = [&](const v1::ReadPostsResponse& part) {
-      for (const v1::Post& post : part.posts()) {
-        more = !limit_.Admits(session, shown);
-        if (more) return absl::CancelledError();
-        PrintPost(post.id(), post, printer);
-        ++shown;
-      }
-      return absl::OkStatus();
-    };
-    const absl::Status read = client.Read(&Graphs::ReadPosts, request, print);
-    if (!more) RETURN_IF_ERROR(read);
-    RETURN_IF_ERROR(printer.Finish());
-    if (more) limit_.NoteRest(shown);
-    return absl::OkStatus();
-  }
-
- private:
-  Limit limit_;
-  std::vector<std::string> ids_;
-};
-
 }  // namespace
 
 void AddDataCommands(CommandLine& line) {
@@ -318,7 +329,6 @@ void AddDataCommands(CommandLine& line) {
   line.Add<Remove>("remove", "Remove posts, nodes or edges");
   line.Add<Rollback>("rollback", "Undo: return to an earlier version");
   line.Add<Purge>("purge", "Erase what was removed from snapshots and disk");
-  line.Add<ListPosts>("posts", "Print the stored posts");
 }
 
 }  // namespace himag::command

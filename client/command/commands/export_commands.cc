@@ -23,7 +23,9 @@ using files::Format;
 // What an export works with. kKinds lists the function of each kind.
 struct Export {
   const Client& client;
-  Target target;  // Its snapshot has a number, so that all calls see one.
+  const Period& period;
+  // Its snapshot has a number, so that all calls see one, but for a briefing.
+  Target target;
   v1::Graph graph;
   v1::Snapshot snapshot;
   bool by_words = false;  // The edges are the clustering's, not the graph's.
@@ -250,7 +252,8 @@ absl::Status ExportSvg(const Export& job) {
 }
 
 absl::Status ExportHtml(const Export& job) {
-  ASSIGN_OR_RETURN(const std::string html, HtmlReport(job.client, job.target));
+  ASSIGN_OR_RETURN(const std::string html,
+                   HtmlReport(job.client, job.target, job.period));
   files::Write(html, job.out);
   return files::Flush(job.out);
 }
@@ -262,6 +265,7 @@ struct Kind {
   bool of_clustering = true;
   bool to_folder = false;
   bool takes_all = false;
+  bool is_briefing = false;  // It has a period, and picks its own snapshot.
   // Absent for a kind that is a format of its own.
   std::optional<Format> usual_format = Format::kJsonl;
 };
@@ -283,13 +287,16 @@ constexpr Kind kKinds[] = {
      .to_folder = true,
      .usual_format = std::nullopt},
     {.name = "svg", .write = ExportSvg, .usual_format = std::nullopt},
-    {.name = "html", .write = ExportHtml, .usual_format = std::nullopt},
+    {.name = "html",
+     .write = ExportHtml,
+     .is_briefing = true,
+     .usual_format = std::nullopt},
 };
 
 class ExportCommand final : public TargetCommand {
  public:
   explicit ExportCommand(const Flags& flags)
-      : TargetCommand(flags, Target::kSnapshot) {
+      : TargetCommand(flags, Target::kSnapshot), period_(flags) {
     std::vector<std::string> names;
     for (const Kind& kind : kKinds) names.emplace_back(kind.name);
     flags.OneOf("--what", names, "What to write [clusters]",
@@ -319,22 +326,26 @@ class ExportCommand final : public TargetCommand {
     if (!kind_->takes_all && whole_tree_) {
       return InvalidArgument("--what {} takes no --all", kind_->name);
     }
+    if (!kind_->is_briefing && period_.given()) {
+      return InvalidArgument("only --what html takes --until and --period");
+    }
     return absl::OkStatus();
   }
 
   absl::Status RunWith(const Session& session, const Client& client) override {
     Export job{.client = client,
+               .period = period_,
                .target = target_,
                .whole_tree = whole_tree_,
                .path = path_,
                .format = session.format(FormatOfPath())};
     ASSIGN_OR_RETURN(job.graph, FetchGraph(client, target_));
-    if (kind_->of_snapshot) {
+    if (kind_->of_snapshot && !kind_->is_briefing) {
       ASSIGN_OR_RETURN(job.snapshot,
                        FetchSnapshot(client, target_.SnapshotName()));
       job.target.snapshot = job.snapshot.number();
       job.by_words = job.snapshot.links() == kWordLinks;
-    } else if (target_.clustering) {
+    } else if (!kind_->of_snapshot && target_.clustering) {
       ASSIGN_OR_RETURN(job.by_words, LinksByWords(client));
     }
     if (kind_->to_folder) return kind_->write(job);
@@ -364,6 +375,7 @@ class ExportCommand final : public TargetCommand {
     return kind_->usual_format.value_or(Format::kJsonl);
   }
 
+  Period period_;
   const Kind* kind_ = kKinds;
   std::string path_;
   bool whole_tree_ = false;

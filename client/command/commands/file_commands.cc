@@ -184,6 +184,9 @@ class Sample final : public Command {
     flags.Count("--week", week_, "Only those of this week, counted from 1");
     flags.Count("--seed", options_.seed,
                 fmt::format("Another gives other posts [{}]", options_.seed));
+    flags.Switch("--captions", options_.captions,
+                 "Posts like today's: sentences, few tags or none, likes and "
+                 "followers, and a burst in the last week");
     flags.Parsed("--density", "X",
                  "Link about this share of all pairs, for benchmarks",
                  ParseNumber, [this](double x) { options_.density = x; });
@@ -193,13 +196,20 @@ class Sample final : public Command {
     if (week_ && (*week_ < 1 || *week_ > options_.weeks)) {
       return InvalidArgument("--week must be from 1 to {}", options_.weeks);
     }
+    if (options_.captions && options_.density) {
+      return InvalidArgument("give --captions or --density, not both");
+    }
     return absl::OkStatus();
   }
 
   absl::Status Run(Session& session) override {
     ASSIGN_OR_RETURN(const auto generator, sample::Generator::Create(options_));
-    files::RowPrinter printer(session.format(files::Format::kCsv),
-                              {"id", "posted_at", "author", "url", "caption"},
+    std::vector<std::string> columns = {"id", "posted_at", "author", "url",
+                                        "caption"};
+    if (options_.captions) {
+      columns.insert(columns.end(), {"likes", "comments", "followers"});
+    }
+    files::RowPrinter printer(session.format(files::Format::kCsv), columns,
                               stdout);
     const int64_t end = generator.WeekStart(week_.value_or(options_.weeks));
     for (int64_t i = generator.WeekStart(week_.value_or(1) - 1); i < end; ++i) {
@@ -209,6 +219,10 @@ class Sample final : public Command {
           .Text(post.author)
           .Text(post.url)
           .Text(post.caption);
+      if (!options_.captions) continue;
+      printer.Integer(post.likes)
+          .Integer(post.comments)
+          .Integer(post.followers);
     }
     return printer.Finish();
   }

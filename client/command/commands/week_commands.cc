@@ -41,110 +41,6 @@ class ListChanges final : public TargetCommand {
   v1::ListChangesRequest request_;
 };
 
-class Report final : public TargetCommand {
- public:
-  explicit Report(const Flags& flags)
-      : TargetCommand(flags, Target::kSnapshot) {
-    flags.Count("--limit", limit_,
-                "The most rows in a section, or 0 for all [5]");
-  }
-
-  absl::Status RunWith(const Session& session, const Client& client) override {
-    ASSIGN_OR_RETURN(const v1::Snapshot snapshot,
-                     FetchSnapshot(client, target_.SnapshotName()));
-    target_.snapshot = snapshot.number();
-    topics_ = HasTopics(snapshot);
-    ASSIGN_OR_RETURN(
-        const auto listed,
-        client.List(&Snapshots::ListChanges,
-                    Below<v1::ListChangesRequest>(snapshot.name())));
-    const Repeated<v1::Change> highlights =
-        Highlights(listed.changes(), limit_);
-    ASSIGN_OR_RETURN(clusters_, ClustersOf(client, target_, highlights));
-    if (!session.for_people()) return PrintRows(session, highlights);
-
-    ASSIGN_OR_RETURN(const v1::Graph graph, FetchGraph(client, target_));
-    Say("{}, snapshot {}{}", target_.graph, snapshot.number(),
-        snapshot.has_last_post_time()
-            ? ": posts up to " + DayOf(snapshot.last_post_time())
-            : "");
-    Say("{}.", Summary(graph, snapshot));
-    Say("Changes: {}.", Tally(listed.changes()));
-    for (const ChangeSection& section : kChangeSections) {
-      RETURN_IF_ERROR(PrintSection(session, section, highlights));
-    }
-    return PrintAuthors(session, client, snapshot);
-  }
-
- private:
-  absl::Status PrintSection(const Session& session,
-                            const ChangeSection& section,
-                            const Repeated<v1::Change>& highlights) {
-    if (std::ranges::count(highlights, section.kind, &v1::Change::kind) == 0) {
-      return absl::OkStatus();
-    }
-    SayLine();
-    SayLine(section.title);
-    std::vector<std::string> columns = {"id", "size", "was", "by",
-                                        topics_ ? "name" : "tags"};
-    if (section.related != nullptr) {
-      columns.insert(columns.begin() + 3, section.related);
-    }
-    files::RowPrinter printer = session.Printer(columns);
-    for (const v1::Change& change : highlights) {
-      if (change.kind() != section.kind) continue;
-      printer.Integer(change.cluster_id())
-          .Integer(change.size())
-          .Integer(change.previous_size());
-      if (section.related != nullptr)
-        printer.Integers(Span(change.related_ids()));
-      const v1::Cluster& cluster = clusters_[change.cluster_id()];
-      printer.Text(WhoIsBehind(cluster)).Text(LabelOf(cluster));
-    }
-    return printer.Finish();
-  }
-
-  absl::Status PrintAuthors(const Session& session, const Client& client,
-                            const v1::Snapshot& snapshot) const {
-    const auto has_authors = [](const auto& entry) {
-      return entry.second.description().author_count() > 0;
-    };
-    if (std::ranges::none_of(clusters_, has_authors)) return absl::OkStatus();
-    ASSIGN_OR_RETURN(
-        const auto listed,
-        client.List(&Snapshots::ListAuthors,
-                    Below<v1::ListAuthorsRequest>(snapshot.name()), limit_));
-    SayLine();
-    SayLine("Leading authors");
-    files::RowPrinter printer =
-        session.Printer({"author", "posts", "cluster_ids"});
-    for (const auto& author : listed.authors()) {
-      printer.Text(author.author())
-          .Integer(author.post_count())
-          .Integers(Span(author.cluster_ids()));
-    }
-    return printer.Finish();
-  }
-
-  absl::Status PrintRows(const Session& session,
-                         const Repeated<v1::Change>& highlights) {
-    files::RowPrinter printer = session.Printer(TopicColumns(
-        topics_, {"kind", "id", "size", "previous_size", "related", "tags",
-                  "authors", "top_author", "top_author_share"}));
-    for (const v1::Change& change : highlights) {
-      const v1::Cluster& cluster = clusters_[change.cluster_id()];
-      PrintChange(change, printer).Texts(DistinctiveTags(cluster));
-      PrintAuthorship(cluster, printer);
-      if (topics_) files::PrintTopic(cluster, printer);
-    }
-    return printer.Finish();
-  }
-
-  int64_t limit_ = 5;
-  bool topics_ = false;
-  ClustersById clusters_;
-};
-
 class History final : public TargetCommand {
  public:
   explicit History(const Flags& flags)
@@ -234,7 +130,6 @@ class ListSnapshots final : public TargetCommand {
 }  // namespace
 
 void AddWeekCommands(CommandLine& line) {
-  line.Add<Report>("report", "What is new, what grows, and who is behind it");
   line.Add<ListChanges>("changes",
                         "List how the last refresh changed clusters");
   line.Add<History>("history", "Follow one cluster through the snapshots");

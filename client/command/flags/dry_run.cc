@@ -2,6 +2,16 @@
 
 namespace himag::command {
 
+absl::Status CheckServerValidates(const Client& client, std::string_view flag) {
+  // A server that does not know `validate_only` does not know this call either.
+  // One that does refuses the empty request.
+  const auto probe =
+      client.Call(&Graphs::RollbackGraph, v1::RollbackGraphRequest());
+  if (!absl::IsUnimplemented(probe.status())) return absl::OkStatus();
+  return FailedPrecondition("the server is of release 1.0.0, which has no {}",
+                            flag);
+}
+
 DryRun::DryRun(const Flags& flags) {
   flags.Switch("--dry-run", on_, "Say what would change, and change nothing");
 }
@@ -17,13 +27,8 @@ absl::StatusOr<Client> DryRun::Connect(Session& session,
     return makes_store && no_store ? session.OpenTemporary() : client;
   }
   RETURN_IF_ERROR(client.status());
-  // A server that does not know `validate_only` does not know this call either.
-  // One that does refuses the empty request.
-  const auto probe =
-      client->Call(&Graphs::RollbackGraph, v1::RollbackGraphRequest());
-  if (!absl::IsUnimplemented(probe.status())) return client;
-  return FailedPrecondition(
-      "the server is of release 1.0.0, which has no --dry-run");
+  RETURN_IF_ERROR(CheckServerValidates(*client, "--dry-run"));
+  return client;
 }
 
 }  // namespace himag::command

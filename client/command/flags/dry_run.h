@@ -7,6 +7,10 @@
 
 namespace himag::command {
 
+// Refuses a server that would take `validate_only` for the real thing, and so
+// cannot serve `flag`.
+absl::Status CheckServerValidates(const Client& client, std::string_view flag);
+
 class DryRun {
  public:
   explicit DryRun(const Flags& flags);

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "client/command/flags/parameters.h"
+#include "client/command/flags/period.h"
 #include "client/command/flags/tag_weights.h"
 #include "client/command/printing/results.h"
 
@@ -46,11 +47,6 @@ absl::StatusOr<absl::Duration> ParseRetention(const std::string& text) {
   return InvalidArgument(
       "{} would be minutes; give hours, days or weeks, as in 12h, 90d or 26w",
       Quoted(text));
-}
-
-void SetDuration(absl::Duration duration, google::protobuf::Duration& field) {
-  field.set_seconds(absl::IDivDuration(duration, absl::Seconds(1), &duration));
-  field.set_nanos(absl::ToInt64Nanoseconds(duration));
 }
 
 // A server of release 1.0.0 would pass over the links of a new clustering.

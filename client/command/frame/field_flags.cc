@@ -10,10 +10,18 @@ using Wording = std::pair<std::string_view, std::string_view>;
 
 // The service's words, and the command's. The earliest entry that fits is used.
 constexpr Wording kWordings[] = {
+    {"`about`", "--about"},
+    {"`active_within`", "--active-within"},
+    {"`caption` is empty, but is required", "the caption is empty"},
+    {"`max_followers`", "--max-followers"},
+    {"`min_followers`", "--min-followers"},
+    {"`min_posts`", "--min-posts"},
     {"`parameters.lambda`", "--lambda"},
     {"`parameters.min_flow`", "--min-flow"},
     {"`parameters.min_size`", "--min-size"},
     {"`parameters.topics`", "--topics"},
+    {"`period`", "--period"},
+    {"`profile`", "--profile"},
     {"`rebuild`", "--rebuild"},
     {"`selection.max_size`", "--max-size"},
     {"`selection.min_cohesion`", "--min-cohesion"},
@@ -23,6 +31,11 @@ constexpr Wording kWordings[] = {
      "--tag-weights rarity or specificity"},
     {"`similarity.tag_weights` SOURCE_RARITY", "--tag-weights rarity"},
     {"`similarity.threshold`", "--threshold"},
+    {"`topic_id`", "--topic"},
+    {"`until`", "--until"},
+    {"a clustering with the method `topics`",
+     "a clustering of topics (`himag update GRAPH --preset marketing` adds "
+     "one)"},
     // Messages that clients of 1.0.0 may search for a flag have it already.
     {" [field `keep_edges`]", ""},
     {" [field `links`]", ""},

@@ -37,6 +37,9 @@ bool IsAbsentOrEmpty(const std::string& folder) {
 }  // namespace
 
 std::string Explain(const absl::Status& error) {
+  if (absl::IsUnimplemented(error) && error.message().empty()) {
+    return "the server is too old for this command; upgrade himagd";
+  }
   if (error.message().empty()) return absl::StatusCodeToString(error.code());
   return fmt::format("{}{}", WithFlags(MessageOf(error)),
                      absl::IsUnauthenticated(error)

@@ -1,11 +1,13 @@
 #include "client/command/printing/changes.h"
 
+#include <algorithm>
+#include <map>
 #include <span>
-
-#include "absl/strings/str_join.h"
 
 namespace himag::command {
 namespace {
+
+using ClustersById = std::map<int64_t, v1::Cluster>;
 
 // The same target in another snapshot.
 Target At(Target target, int64_t number) {
@@ -28,23 +30,7 @@ absl::Status FetchClusters(const Client& client, const Target& target,
   return absl::OkStatus();
 }
 
-}  // namespace
-
-std::string KindOf(const v1::Change& change) {
-  return WordOf(v1::Change::Kind_Name(change.kind()));
-}
-
-std::string Tally(const Repeated<v1::Change>& changes) {
-  std::map<v1::Change::Kind, int64_t> counts;
-  for (const v1::Change& change : changes) ++counts[change.kind()];
-  std::vector<std::string> parts;
-  parts.reserve(counts.size());
-  for (const auto& [kind, count] : counts) {
-    parts.push_back(Grouped(count) + " " + WordOf(v1::Change::Kind_Name(kind)));
-  }
-  return parts.empty() ? "none" : absl::StrJoin(parts, ", ");
-}
-
+// The `limit` largest changes of each section, or all for 0.
 Repeated<v1::Change> Highlights(const Repeated<v1::Change>& changes,
                                 int64_t limit) {
   Repeated<v1::Change> highlights;
@@ -60,6 +46,8 @@ Repeated<v1::Change> Highlights(const Repeated<v1::Change>& changes,
   return highlights;
 }
 
+// The clusters that changes name. Those that ended come from the snapshot
+// before, and are missing if that has been pruned. `target` has a number.
 absl::StatusOr<ClustersById> ClustersOf(const Client& client,
                                         const Target& target,
                                         const Repeated<v1::Change>& changes) {
@@ -77,6 +65,48 @@ absl::StatusOr<ClustersById> ClustersOf(const Client& client,
   return found;
 }
 
+Repeated<v1::Report::Event> EventsOf(const Repeated<v1::Change>& changes,
+                                     ClustersById& clusters) {
+  Repeated<v1::Report::Event> events;
+  for (const v1::Change& change : changes) {
+    v1::Report::Event& event = *events.Add();
+    *event.mutable_change() = change;
+    *event.mutable_cluster() = clusters[change.cluster_id()];
+  }
+  return events;
+}
+
+}  // namespace
+
+std::string KindOf(const v1::Change& change) {
+  return WordOf(v1::Change::Kind_Name(change.kind()));
+}
+
+absl::StatusOr<Repeated<v1::Report::Event>> LargestChanges(
+    const Client& client, const Target& target, const v1::Snapshot& snapshot,
+    int64_t limit) {
+  ASSIGN_OR_RETURN(auto listed,
+                   client.List(&Snapshots::ListChanges,
+                               Below<v1::ListChangesRequest>(snapshot.name())));
+  Repeated<v1::Change>& changes = *listed.mutable_changes();
+  // A change that takes the place of a hidden one may be hidden too.
+  while (true) {
+    const Repeated<v1::Change> highlights = Highlights(changes, limit);
+    ASSIGN_OR_RETURN(
+        ClustersById clusters,
+        ClustersOf(client, At(target, snapshot.number()), highlights));
+    const auto is_hidden = [&clusters](const v1::Change& change) {
+      const auto found = clusters.find(change.cluster_id());
+      return found != clusters.end() && found->second.hidden();
+    };
+    if (std::ranges::none_of(highlights, is_hidden)) {
+      return EventsOf(highlights, clusters);
+    }
+    changes.erase(std::remove_if(changes.begin(), changes.end(), is_hidden),
+                  changes.end());
+  }
+}
+
 files::RowPrinter& PrintChange(const v1::Change& change,
                                files::RowPrinter& printer) {
   return printer.Text(KindOf(change))
@@ -84,6 +114,20 @@ files::RowPrinter& PrintChange(const v1::Change& change,
       .Integer(change.size())
       .Integer(change.previous_size())
       .Integers(Span(change.related_ids()));
+}
+
+std::vector<std::string> ChangeColumns(bool topics) {
+  std::vector<std::string> columns = TopicColumns(
+      topics, {"kind", "id", "size", "previous_size", "related", "tags"});
+  columns.insert(columns.end(), {"new_posts", "selection_only"});
+  return columns;
+}
+
+void PrintChangeRow(bool topics, const v1::Change& change,
+                    const v1::Cluster& cluster, files::RowPrinter& printer) {
+  PrintChange(change, printer).Texts(DistinctiveTags(cluster));
+  if (topics) files::PrintTopic(cluster, printer);
+  printer.Integer(change.new_post_count()).Bool(change.selection_only());
 }
 
 absl::Status PrintChanges(const Client& client, const Target& target,
@@ -96,20 +140,20 @@ absl::Status PrintChanges(const Client& client, const Target& target,
                    FetchSnapshot(client, listed.snapshot()));
   const bool topics = HasTopics(snapshot);
   const bool for_people = format == files::Format::kTable;
+  const std::vector<std::string> table_columns = {
+      "kind",    "id",  "size",           "previous_size",
+      "related", "new", "selection_only", topics ? "name" : "tags"};
   files::RowPrinter printer(
-      format,
-      TopicColumns(topics && !for_people,
-                   {"kind", "id", "size", "previous_size", "related",
-                    topics && for_people ? "name" : "tags"}),
-      out);
+      format, for_people ? table_columns : ChangeColumns(topics), out);
   for (const v1::Change& change : listed.changes()) {
-    PrintChange(change, printer);
     const v1::Cluster& cluster = clusters[change.cluster_id()];
     if (for_people) {
-      printer.Text(LabelOf(cluster));
+      PrintChange(change, printer)
+          .Integer(change.new_post_count())
+          .Bool(change.selection_only())
+          .Text(LabelOf(cluster));
     } else {
-      printer.Texts(DistinctiveTags(cluster));
-      if (topics) files::PrintTopic(cluster, printer);
+      PrintChangeRow(topics, change, cluster, printer);
     }
   }
   return printer.Finish();

@@ -1,13 +1,17 @@
 #include "client/command/printing/results.h"
 
 #include <charconv>
+#include <iterator>
 #include <map>
 
 #include "absl/strings/str_join.h"
 #include "client/command/frame/field_flags.h"
+#include "client/command/printing/activity.h"
 
 namespace himag::command {
 namespace {
+
+using Order = v1::ListClustersRequest::Order;
 
 // Above this share of a cluster, its top author is who is behind it.
 constexpr double kLeadingShare = 0.5;
@@ -16,31 +20,91 @@ std::optional<double> StabilityOf(const v1::Cluster& cluster) {
   return NumberIf(cluster.has_stability(), cluster.stability());
 }
 
+// The headers for people of the figures that PrintActivityFigures() prints.
+std::vector<std::string> ActivityHeaders(Order order) {
+  if (order == v1::ListClustersRequest::ORDER_MOMENTUM) {
+    return {"voices", "new", "usual", "momentum", "timeline", "profile"};
+  }
+  if (order == v1::ListClustersRequest::ORDER_ENGAGEMENT) {
+    return {"voices", "new", "engagement", "profile"};
+  }
+  return {"voices", "new", "profile"};
+}
+
+void PrintActivityFigures(Order order, const v1::Cluster& cluster,
+                          files::RowPrinter& printer) {
+  const v1::Activity& activity = cluster.activity();
+  const bool timed = HasTimeline(cluster);
+  printer.Integer(activity.voice_count());
+  PrintCountIf(timed, activity.new_post_count(), printer);
+  if (order == v1::ListClustersRequest::ORDER_MOMENTUM) {
+    PrintFigure(Rounded(NumberIf(timed, activity.usual_post_count())), printer);
+    PrintFigure(Rounded(NumberIf(timed, activity.momentum())), printer)
+        .Text(Sparkline(Span(activity.timeline())));
+  } else if (order == v1::ListClustersRequest::ORDER_ENGAGEMENT) {
+    PrintFigure(Rounded(EngagementOf(cluster)), printer);
+  }
+  printer.Text(ProfileOf(cluster));
+}
+
+bool RanksByActivity(Order order) {
+  return order == v1::ListClustersRequest::ORDER_MOMENTUM ||
+         order == v1::ListClustersRequest::ORDER_VOICES ||
+         order == v1::ListClustersRequest::ORDER_ENGAGEMENT;
+}
+
 absl::Status PrintClusterTable(const Session& session,
-                               const Repeated<v1::Cluster>& clusters, bool tree,
+                               const v1::ListClustersRequest& request,
+                               const Repeated<v1::Cluster>& clusters,
                                bool topics) {
-  const bool described = std::ranges::any_of(
-      clusters, [](const auto& cluster) { return cluster.has_description(); });
+  const bool tree = !request.selected_only();
+  const bool density = !RanksByActivity(request.order());
+  const bool active = std::ranges::any_of(clusters, &v1::Cluster::has_activity);
+  const bool labelled = std::ranges::any_of(clusters, [](const auto& cluster) {
+    return cluster.has_description() || cluster.named() || cluster.hidden();
+  });
   const bool authors = std::ranges::any_of(clusters, [](const auto& cluster) {
     return cluster.description().author_count() > 0;
   });
-  std::vector<std::string> columns = {"id", "size", "growth", "cohesion",
-                                      "stability"};
+  std::vector<std::string> columns = {"id", "size"};
+  if (density)
+    columns.insert(columns.end(), {"growth", "cohesion", "stability"});
   if (tree) columns.insert(columns.end(), {"parent", "selected"});
+  if (active) {
+    std::ranges::move(ActivityHeaders(request.order()),
+                      std::back_inserter(columns));
+  }
   if (authors) columns.emplace_back("by");
-  if (described) columns.emplace_back(topics ? "name" : "tags");
+  if (labelled) columns.emplace_back(topics ? "name" : "tags");
   files::RowPrinter printer = session.Printer(columns);
   for (const v1::Cluster& cluster : clusters) {
-    printer.Integer(cluster.id())
-        .Integer(cluster.size())
-        .Integer(cluster.growth())
-        .Number(cluster.cohesion())
-        .Number(StabilityOf(cluster));
+    printer.Integer(cluster.id()).Integer(cluster.size());
+    if (density) {
+      printer.Integer(cluster.growth())
+          .Number(cluster.cohesion())
+          .Number(StabilityOf(cluster));
+    }
     if (tree) PrintId(cluster.parent_id(), printer).Bool(cluster.selected());
+    if (active) PrintActivityFigures(request.order(), cluster, printer);
     if (authors) printer.Text(WhoIsBehind(cluster));
-    if (described) printer.Text(LabelOf(cluster));
+    if (labelled) {
+      printer.Text(LabelOf(cluster) + (cluster.hidden() ? " (hidden)" : ""));
+    }
   }
   return printer.Finish();
+}
+
+// A server of release 1.0.0 passes over the filters that it does not know.
+absl::Status CheckServerKnowsActivity(const v1::ListClustersRequest& request,
+                                      const Repeated<v1::Cluster>& answer) {
+  const bool asked = request.profile() != v1::Activity::PROFILE_UNSPECIFIED ||
+                     request.has_active_within() || !request.about().empty();
+  if (!asked || answer.empty() || answer[0].has_activity()) {
+    return absl::OkStatus();
+  }
+  return FailedPrecondition(
+      "the server has no --profile, --active-within or --about; upgrade "
+      "himagd");
 }
 
 }  // namespace
@@ -54,6 +118,26 @@ int64_t NumberOf(std::string_view name) {
   int64_t number = 0;
   std::from_chars(id.data(), id.data() + id.size(), number);
   return number;
+}
+
+std::string_view ClusteringIdOf(std::string_view snapshot) {
+  return client::IdOf(snapshot.substr(0, snapshot.rfind("/snapshots/")));
+}
+
+std::vector<std::string_view> IdsOf(const Repeated<v1::Post>& posts) {
+  std::vector<std::string_view> ids;
+  for (const v1::Post& post : posts) ids.push_back(post.id());
+  return ids;
+}
+
+files::RowPrinter& PrintCountIf(bool known, int64_t count,
+                                files::RowPrinter& printer) {
+  return known ? printer.Integer(count) : printer.Null();
+}
+
+files::RowPrinter& PrintFigure(std::string_view figure,
+                               files::RowPrinter& printer) {
+  return figure.empty() ? printer.Null() : printer.Figure(figure);
 }
 
 bool HasTopics(const v1::Snapshot& snapshot) {
@@ -81,6 +165,11 @@ std::string LabelOf(const v1::Cluster& cluster, size_t most_tags) {
     text.append(text.empty() ? "#" : " #").append(tag);
   }
   return text;
+}
+
+std::string FirstTerms(const Repeated<std::string>& terms, int most) {
+  return absl::StrJoin(terms.begin(),
+                       terms.begin() + std::min(most, terms.size()), ", ");
 }
 
 std::string Excerpt(const v1::Post& post, size_t most_bytes) {
@@ -171,10 +260,6 @@ std::vector<std::string> ClusterColumns(bool topics) {
 void PrintCluster(bool topics, const v1::Cluster& cluster,
                   files::RowPrinter& printer) {
   const v1::Description& description = cluster.description();
-  std::vector<std::string_view> typical;
-  for (const auto& post : description.typical_posts()) {
-    typical.push_back(post.id());
-  }
   PrintId(cluster.parent_id(), printer.Integer(cluster.id()))
       .Integers(Span(cluster.parent_ids()))
       .Integer(cluster.size())
@@ -188,8 +273,20 @@ void PrintCluster(bool topics, const v1::Cluster& cluster,
   PrintAuthorship(cluster, printer)
       .Time(TimeOf(description.first_post_time()))
       .Time(TimeOf(description.last_post_time()))
-      .Texts(typical);
+      .Texts(IdsOf(description.typical_posts()));
   if (topics) files::PrintTopic(cluster, printer);
+}
+
+absl::Status PrintClusters(bool topics, const Repeated<v1::Cluster>& clusters,
+                           files::Format format) {
+  ClearProgress();
+  files::RowPrinter printer(
+      format, ActivityColumns(topics, ClusterColumns(topics)), stdout);
+  for (const v1::Cluster& cluster : clusters) {
+    PrintCluster(topics, cluster, printer);
+    PrintActivity(topics, cluster, printer);
+  }
+  return printer.Finish();
 }
 
 ClusterQuery::ClusterQuery(const Flags& flags) : limit_(flags) {
@@ -200,7 +297,10 @@ ClusterQuery::ClusterQuery(const Flags& flags) : limit_(flags) {
       {{"stability", Request::ORDER_STABILITY},
        {"size", Request::ORDER_SIZE},
        {"cohesion", Request::ORDER_COHESION},
-       {"growth", Request::ORDER_GROWTH}},
+       {"growth", Request::ORDER_GROWTH},
+       {"momentum", Request::ORDER_MOMENTUM},
+       {"voices", Request::ORDER_VOICES},
+       {"engagement", Request::ORDER_ENGAGEMENT}},
       "What to rank by [stability]");
 }
 
@@ -213,19 +313,17 @@ absl::Status ClusterQuery::Print(const Session& session, const Client& client,
   ASSIGN_OR_RETURN(
       const auto listed,
       client.List(&Snapshots::ListClusters, request, limit_.rows(session)));
+  RETURN_IF_ERROR(CheckServerKnowsActivity(request, listed.clusters()));
   ASSIGN_OR_RETURN(const v1::Snapshot answered,
                    FetchSnapshot(client, listed.snapshot()));
   const bool topics = HasTopics(answered);
   if (session.for_people()) {
-    RETURN_IF_ERROR(PrintClusterTable(session, listed.clusters(),
-                                      !request.selected_only(), topics));
+    RETURN_IF_ERROR(
+        PrintClusterTable(session, request, listed.clusters(), topics));
     limit_.NoteRest(listed.clusters_size(), listed.total_size());
     return absl::OkStatus();
   }
-  files::RowPrinter printer = session.Printer(ClusterColumns(topics));
-  for (const auto& cluster : listed.clusters())
-    PrintCluster(topics, cluster, printer);
-  return printer.Finish();
+  return PrintClusters(topics, listed.clusters(), session.format());
 }
 
 absl::StatusOr<v1::Graph> FetchGraph(const Client& client,
@@ -258,10 +356,10 @@ absl::Status PrintTree(const Client& client, const v1::Snapshot& snapshot,
   std::map<int64_t, v1::Cluster> topics;
   if (named) {
     // ReadTree does not name its clusters.
-    ASSIGN_OR_RETURN(
-        auto listed,
-        client.List(&Snapshots::ListClusters,
-                    Below<v1::ListClustersRequest>(snapshot.name())));
+    auto request = Below<v1::ListClustersRequest>(snapshot.name());
+    request.set_include_hidden(true);
+    ASSIGN_OR_RETURN(auto listed,
+                     client.List(&Snapshots::ListClusters, request));
     for (v1::Cluster& topic : *listed.mutable_clusters()) {
       topics[topic.id()].Swap(&topic);
     }

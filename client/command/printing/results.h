@@ -33,6 +33,18 @@ inline std::span<const int64_t> Span(
 // The number that ends the name of a snapshot or a job; 0 for no name.
 int64_t NumberOf(std::string_view name);
 
+// The id of the clustering in the name of a snapshot; empty for no name.
+std::string_view ClusteringIdOf(std::string_view snapshot);
+// Views of the ids of `posts`.
+std::vector<std::string_view> IdsOf(const Repeated<v1::Post>& posts);
+
+// A cell that is null unless the count is `known`.
+files::RowPrinter& PrintCountIf(bool known, int64_t count,
+                                files::RowPrinter& printer);
+// A cell of a table that is null for an empty `figure`.
+files::RowPrinter& PrintFigure(std::string_view figure,
+                               files::RowPrinter& printer);
+
 // Whether its clusters are topics, whose rows have the keys `name` and `terms`.
 bool HasTopics(const v1::Snapshot& snapshot);
 // `before`, and then with `topics` the columns that files::PrintTopic() fills.
@@ -43,6 +55,8 @@ std::vector<std::string> TopicColumns(bool topics,
 std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster);
 // For people: the name of a topic, or else tags, as in "#latte #oatmilk #cafe".
 std::string LabelOf(const v1::Cluster& cluster, size_t most_tags = 4);
+// For people: the first `most` of `terms`, as in "latte, barista, roast".
+std::string FirstTerms(const Repeated<std::string>& terms, int most);
 // For people: the start of a post's caption, or else of its tags.
 std::string Excerpt(const v1::Post& post, size_t most_bytes = 100);
 // For people: "ada (96%)" if one author leads, or else "14 authors".
@@ -67,10 +81,14 @@ void PrintMember(bool posts, const v1::Member& member,
 files::RowPrinter& PrintAuthorship(const v1::Cluster& cluster,
                                    files::RowPrinter& printer);
 
-// The columns for programs, and their cells.
+// The columns for programs that come before ActivityColumns(), and their cells.
 std::vector<std::string> ClusterColumns(bool topics);
 void PrintCluster(bool topics, const v1::Cluster& cluster,
                   files::RowPrinter& printer);
+
+// Prints all their columns to standard output, in a format for programs.
+absl::Status PrintClusters(bool topics, const Repeated<v1::Cluster>& clusters,
+                           files::Format format);
 
 // The flags that rank clusters, and say how many to list.
 class ClusterQuery {
