@@ -96,6 +96,8 @@ NodeLog LogOf(const std::vector<v1::Post>& posts) {
     std::ranges::sort(tags);
     Revision revision = Revision::Empty(nodes.ids().Intern(post.id()),
                                         Revision::Kind::kPresent);
+    if (post.has_post_time())
+      revision.time = post.post_time().seconds() * 1'000'000;
     if (!post.author().empty())
       revision.author = nodes.authors().Intern(post.author());
     nodes.Append(revision, tags);

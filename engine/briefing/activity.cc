@@ -49,8 +49,14 @@ Activity ActivityOf(const PostFacts& facts, const Periods& periods,
                     PostList members) {
   Activity activity = {.engagement = facts.MedianEngagement(members)};
   absl::flat_hash_map<uint32_t, std::bitset<Periods::kCount>> periods_of_voices;
+  // Members are alike. So where near copies without an author are most of them,
+  // the others without one are taken for that account's less typical posts.
+  const uint32_t main_voice = facts.FindMajority(members).first;
+  const bool absorbs = main_voice != kNone && !facts.IsAuthor(main_voice);
   for (const uint32_t node : members) {
-    auto& posted_in = periods_of_voices[facts.VoiceOf(node)];
+    const bool absorbed = absorbs && !facts.HasAuthor(node);
+    auto& posted_in =
+        periods_of_voices[absorbed ? main_voice : facts.VoiceOf(node)];
     if (const std::optional<size_t> period = periods.Find(facts.TimeOf(node))) {
       posted_in.set(*period);
       ++activity.timeline[*period];

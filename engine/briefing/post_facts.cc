@@ -1,7 +1,6 @@
 #include "engine/briefing/post_facts.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/match.h"
@@ -22,42 +21,29 @@ std::optional<int64_t> CountIn(const PostBody& body, absl::string_view wanted) {
   return std::nullopt;
 }
 
-std::vector<uint32_t> SortNewestFirst(const NodeLog& nodes) {
-  std::vector<std::pair<int64_t, uint32_t>> posts;
-  posts.reserve(nodes.size());
-  nodes.ForEach(
-      [&](uint32_t node) { posts.emplace_back(nodes.Of(node).time, node); });
-  std::ranges::sort(posts, [&](const auto& a, const auto& b) {
-    if (a.first != b.first) return a.first > b.first;
-    return nodes.ids()[a.second] < nodes.ids()[b.second];
-  });
-  std::vector<uint32_t> sorted;
-  sorted.reserve(posts.size());
-  for (const auto& [time, node] : posts) sorted.push_back(node);
-  return sorted;
-}
-
 }  // namespace
 
 PostFacts::PostFacts(const NodeLog& nodes)
-    : nodes_(&nodes),
-      newest_first_(SortNewestFirst(nodes)),
-      tag_counts_(nodes.tags().size()),
+    : PostOrder(nodes),
       followers_(nodes.authors().size(), kUnknown),
       voices_(nodes.node_limit(), kNone),
-      engagements_(nodes.node_limit(), kUnknown) {
-  nodes.ForEach([&](uint32_t node) {
-    for (const uint32_t tag : nodes.TagsOf(node)) ++tag_counts_[tag];
-  });
+      engagements_(nodes.node_limit(), kUnknown) {}
+
+uint64_t PostFacts::BytesFor(const NodeLog& nodes) {
+  return 20 * (uint64_t{nodes.node_limit()} + nodes.tags().size()) +
+         sizeof(uint32_t) * nodes.tag_count();
+}
+
+uint64_t PostFacts::PeakBytesFor(const NodeLog& nodes) {
+  // A sketch, two entries in tables of keys, and the pairs that are found.
+  constexpr uint64_t kScratchPerNode = sizeof(TextSketch) + 96;
+  return BytesFor(nodes) + kScratchPerNode * nodes.node_limit();
 }
 
 absl::StatusOr<PostFacts> PostFacts::Find(const NodeLog& nodes, BodyReader read,
                                           const Context& context) {
   constexpr size_t kPostsPerTask = 4096;
   PostFacts facts(nodes);
-  std::vector<uint64_t> tag_hashes(nodes.tags().size());
-  for (uint32_t tag = 0; tag < tag_hashes.size(); ++tag)
-    tag_hashes[tag] = HashOfWord(nodes.tags()[tag]);
   std::vector<uint32_t> revisions;
   nodes.ForEach(
       [&](uint32_t node) { revisions.push_back(nodes.Current(node)); });
@@ -72,7 +58,7 @@ absl::StatusOr<PostFacts> PostFacts::Find(const NodeLog& nodes, BodyReader read,
       ASSIGN_OR_RETURN(const PostBody body, read(revisions[place], worker));
       sketches[node].AddCaption(body.caption);
       for (const uint32_t tag : nodes.TagsOf(node))
-        sketches[node].Add(tag_hashes[tag]);
+        sketches[node].Add(facts.HashOfTag(tag));
       const std::optional<int64_t> likes = CountIn(body, "likes");
       const std::optional<int64_t> comments = CountIn(body, "comments");
       if (likes.has_value() || comments.has_value())
@@ -84,20 +70,18 @@ absl::StatusOr<PostFacts> PostFacts::Find(const NodeLog& nodes, BodyReader read,
   const size_t tasks = (revisions.size() + kPostsPerTask - 1) / kPostsPerTask;
   RETURN_IF_ERROR(ParallelFor(context, "reading posts", tasks, read_posts));
 
-  const CopySearch search = {nodes, facts.newest_first_, sketches,
-                             facts.tag_counts_, tag_hashes};
-  ASSIGN_OR_RETURN(facts.copy_groups_, GroupCopies(search, context));
+  ASSIGN_OR_RETURN(facts.copy_groups_, GroupCopies(facts, sketches, context));
   facts.AssignVoices(followers);
   return facts;
 }
 
 void PostFacts::AssignVoices(std::span<const int64_t> followers) {
-  for (const uint32_t node : newest_first_) {
+  for (const uint32_t node : newest_first()) {
     if (engagements_[node] != kUnknown) ++coverage_.engagements;
     if (followers[node] != kUnknown) ++coverage_.followers;
-    const uint32_t author = nodes_->Of(node).author;
+    const uint32_t author = nodes().Of(node).author;
     if (author == kNone) {
-      voices_[node] = nodes_->authors().size() + copy_groups_[node];
+      voices_[node] = nodes().authors().size() + copy_groups_[node];
       continue;
     }
     ++coverage_.authors;
@@ -106,20 +90,22 @@ void PostFacts::AssignVoices(std::span<const int64_t> followers) {
   }
 }
 
-PostList PostFacts::Between(int64_t begin, int64_t end) const {
-  const auto first_before = [&](int64_t time) {
-    return std::ranges::partition_point(
-        newest_first_, [&](uint32_t node) { return TimeOf(node) >= time; });
-  };
-  return {first_before(end), first_before(std::min(begin, end))};
-}
-
-PostList PostFacts::timed() const {
-  return Between(kNoTime + 1, std::numeric_limits<int64_t>::max());
-}
-
 uint32_t PostFacts::CountVoices(PostList posts) const {
   return FirstOfEachVoice(posts, posts.size()).size();
+}
+
+std::pair<uint32_t, size_t> PostFacts::FindMajority(PostList posts) const {
+  // Boyer and Moore's vote leaves the only voice that can have a majority.
+  uint32_t leader = kNone;
+  int64_t lead = 0;
+  for (const uint32_t node : posts) {
+    if (lead == 0) leader = voices_[node];
+    lead += voices_[node] == leader ? 1 : -1;
+  }
+  const size_t own = std::ranges::count_if(
+      posts, [&](uint32_t node) { return voices_[node] == leader; });
+  if (2 * own <= posts.size()) return {kNone, 0};
+  return {leader, own};
 }
 
 std::vector<uint32_t> PostFacts::SortByVoice(PostList posts) const {

@@ -13,13 +13,10 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "engine/briefing/post_order.h"
 #include "engine/context.h"
-#include "engine/data/node_log.h"
 
 namespace himag::briefing {
-
-// A list of present nodes.
-using PostList = std::span<const uint32_t>;
 
 struct PostBody {
   std::string_view caption;
@@ -33,34 +30,28 @@ using BodyReader =
 
 // Immutable, so thread-safe. A voice is an author or, for posts without one, a
 // group of near copies.
-class PostFacts {
+class PostFacts : public PostOrder {
  public:
-  // About what the facts take for each node, and what finding them takes.
-  static constexpr uint64_t kBytesPerNode = 24;
-  static constexpr uint64_t kPeakBytesPerNode = 192;
+  // About what the facts of `nodes` take, and the most that finding them does.
+  static uint64_t BytesFor(const NodeLog& nodes);
+  static uint64_t PeakBytesFor(const NodeLog& nodes);
 
   // `nodes` must outlive the result.
   static absl::StatusOr<PostFacts> Find(const NodeLog& nodes, BodyReader read,
                                         const Context& context);
 
-  const NodeLog& nodes() const { return *nodes_; }
-
-  // All posts: the newest first, then by id. Those without a time come last.
-  PostList newest_first() const { return newest_first_; }
-  // The part of newest_first() that was posted from `begin`, and before `end`.
-  PostList Between(int64_t begin, int64_t end) const;
-  // The part of newest_first() that has times.
-  PostList timed() const;
-  int64_t TimeOf(uint32_t node) const { return nodes_->Of(node).time; }
-
   // An author's voice has the author's number. Other voices have higher ones.
   uint32_t VoiceOf(uint32_t node) const { return voices_[node]; }
-  bool HasAuthor(uint32_t node) const {
-    return voices_[node] < nodes_->authors().size();
+  bool IsAuthor(uint32_t voice) const {
+    return voice < nodes().authors().size();
   }
+  bool HasAuthor(uint32_t node) const { return IsAuthor(voices_[node]); }
   // The same for the posts of one group of near copies, by any authors.
   uint32_t CopyGroupOf(uint32_t node) const { return copy_groups_[node]; }
   uint32_t CountVoices(PostList posts) const;
+  // The voice that has more than half of `posts`, and how many it has. If there
+  // is none, these are kNone and 0.
+  std::pair<uint32_t, size_t> FindMajority(PostList posts) const;
   // Keeps the order of each voice's posts.
   std::vector<uint32_t> SortByVoice(PostList posts) const;
   // The first of each voice's `posts`, up to `limit` of them.
@@ -76,9 +67,6 @@ class PostFacts {
   std::optional<int64_t> FollowersOf(uint32_t author) const {
     return Known(followers_[author]);
   }
-
-  // By tag: the posts that have it.
-  std::span<const uint32_t> tag_counts() const { return tag_counts_; }
 
   // How many posts have an author, an engagement, or a number of followers.
   struct Coverage {
@@ -100,9 +88,6 @@ class PostFacts {
   // `followers` is by node.
   void AssignVoices(std::span<const int64_t> followers);
 
-  const NodeLog* nodes_;
-  std::vector<uint32_t> newest_first_;
-  std::vector<uint32_t> tag_counts_;
   std::vector<int64_t> followers_;  // By author.
   Coverage coverage_;
 

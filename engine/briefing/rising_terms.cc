@@ -58,9 +58,11 @@ void AddSurprisingTerms(const WordedPosts& all, const Speech& now,
     const double expected = rise.Expected(before);
     const bool is_tag = all.tags.tagged_shares[term] >= kLeastTaggedShare;
     const double least_lift = is_tag ? kLeastLiftOfTag : kLeastLiftOfWord;
+    const double evidence = EvidenceOfRise(voices, before, rise.scale);
     if (voices >= least_lift * expected &&
-        EvidenceOfRise(voices, before, rise.scale) >= least_evidence) {
-      rise.terms.push_back({term, voices, Surprise(voices, expected)});
+        evidence >= least_evidence + (is_tag ? 0 : 1)) {
+      rise.terms.push_back(
+          {term, voices, voices / expected, Surprise(voices, expected)});
     }
   }
   // On a tie, a tag names a trend better than a word does.

@@ -15,6 +15,7 @@ namespace himag::briefing {
 struct RisingTerm {
   uint32_t term;
   uint32_t voices;
+  double lift;  // `voices` over those expected.
   double surprise;
   std::vector<uint32_t> posts;  // Of the current period, newest first.
 };

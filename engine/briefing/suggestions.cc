@@ -13,14 +13,10 @@
 namespace himag::briefing {
 namespace {
 
-constexpr size_t kMostSuggestions = 100;
 constexpr size_t kVoters = 200;
 // A caption is compared with a post's words. Its tags count this much towards
 // its length, since the caption has yet to get its own.
 constexpr float kLengthOfTag = 0.2F;
-// Added to each post's length, so that a post of one word is not like every
-// caption that has it. It is the weight of about two rare terms.
-constexpr float kAddedLength = 200;
 // A post of today has so many more votes than an old one, and this lead fades
 // over about four weeks.
 constexpr double kLeadOfNewest = 3;
@@ -28,46 +24,46 @@ constexpr double kFadingMicroseconds = 28 * 24 * 3600e6;
 // What a word of the caption scores as a tag, if all its posts have it as one.
 constexpr double kScoreOfOwnWord = 0.3;
 
+// The weight of a term that so many `posts` have.
+float WeightOfUses(const PostFacts& facts, uint32_t posts) {
+  if (posts == 0) return 0;
+  const double rarity =
+      std::log1p(static_cast<double>(facts.nodes().size()) / posts);
+  return static_cast<float>(rarity * rarity);
+}
+
 }  // namespace
 
 TagSuggester::TagSuggester(const WordedPosts& all,
                            const SimilaritySettings& similarity)
     : all_(all),
       similarity_(similarity),
-      inverse_lengths_(all.facts.nodes().node_limit()),
-      posts_of_tags_(all.facts.tag_counts().size()) {
+      inverse_lengths_(all.facts.nodes().node_limit()) {
   std::vector<float> weights(all.words.terms.size());
   for (uint32_t term = 0; term < weights.size(); ++term)
-    weights[term] = WeightOf(term);
-  for (uint32_t tag = 0; tag < posts_of_tags_.size(); ++tag)
-    posts_of_tags_[tag].reserve(all.facts.tag_counts()[tag]);
+    weights[term] = WeightOfUses(all.facts, all.words.post_counts[term]);
+  // Two rare terms are added to each post's length, and only its cube root
+  // counts. So a post of one word is not like every caption that has the word.
+  const float added_length = 2 * WeightOfUses(all.facts, 3);
   std::vector<uint32_t> last_tagged(weights.size(), kNone);  // By term: a node.
   for (const uint32_t node : all.facts.newest_first()) {
     for (const uint32_t tag : all.facts.nodes().TagsOf(node)) {
-      posts_of_tags_[tag].push_back(node);
       const uint32_t term = all.tags.term_of_tag[tag];
       if (term != kNone) last_tagged[term] = node;
     }
-    float length = kAddedLength;
+    float length = added_length;
     for (const uint32_t term : all.words.Of(node))
       length += weights[term] * (last_tagged[term] == node ? kLengthOfTag : 1);
-    inverse_lengths_[node] = 1 / std::sqrt(length);
+    inverse_lengths_[node] = 1 / std::cbrt(length);
   }
-}
-
-float TagSuggester::WeightOf(uint32_t term) const {
-  const uint32_t posts = all_.words.post_counts[term];
-  if (posts == 0) return 0;
-  const double rarity =
-      std::log1p(static_cast<double>(all_.facts.nodes().size()) / posts);
-  return static_cast<float>(rarity * rarity);
 }
 
 std::vector<TagSuggester::Voter> TagSuggester::FindVoters(
     std::span<const uint32_t> terms, PostList posts) const {
   const PostFacts& facts = all_.facts;
   std::vector<float> weights(all_.words.terms.size());
-  for (const uint32_t term : terms) weights[term] = WeightOf(term);
+  for (const uint32_t term : terms)
+    weights[term] = WeightOfUses(facts, all_.words.post_counts[term]);
   std::vector<std::pair<float, uint32_t>> nearest;  // A place in `posts`.
   for (uint32_t place = 0; place < posts.size(); ++place) {
     const uint32_t node = posts[place];
@@ -83,7 +79,7 @@ std::vector<TagSuggester::Voter> TagSuggester::FindVoters(
 
   std::vector<Voter> voters;
   for (const auto& [minus_similarity, place] : nearest) {
-    double weight = std::pow(minus_similarity, 4);
+    double weight = std::pow(-minus_similarity, 5);
     if (const int64_t time = facts.TimeOf(posts[place]); time != kNoTime) {
       const auto age = static_cast<double>(facts.TimeOf(posts.front()) - time);
       weight *= 1 + kLeadOfNewest * std::exp(-age / kFadingMicroseconds);
@@ -97,24 +93,21 @@ bool TagSuggester::IsPrivate(uint32_t tag) const {
   // A few reposts by fans do not make an account's tag public.
   constexpr size_t kPublicVoices = 6;
   const PostFacts& facts = all_.facts;
-  const PostList posts = posts_of_tags_[tag];
-  const std::vector<uint32_t> firsts =
-      facts.FirstOfEachVoice(posts, kPublicVoices);
-  const auto dominates = [&](uint32_t first) {
-    const size_t own = std::ranges::count_if(posts, [&](uint32_t node) {
-      return facts.VoiceOf(node) == facts.VoiceOf(first);
-    });
-    return 5 * own > 4 * posts.size();
-  };
-  if (firsts.size() < kPublicVoices && std::ranges::any_of(firsts, dominates))
+  const PostList posts = facts.PostsWith(tag);
+  const auto [main_voice, own] = facts.FindMajority(posts);
+  // Without authors, the other voices are often the account's own odd posts.
+  if (5 * own > 4 * posts.size() &&
+      (!facts.IsAuthor(main_voice) ||
+       facts.FirstOfEachVoice(posts, kPublicVoices).size() < kPublicVoices)) {
     return true;
+  }
   return SeemOneAccount(facts, posts, tag,
                         {facts.tag_counts(), facts.nodes().size()});
 }
 
 std::vector<Suggestion> TagSuggester::Suggest(std::string_view caption,
                                               PostList posts,
-                                              bool keep_private) const {
+                                              SuggestionLimits limits) const {
   const NodeLog& nodes = all_.facts.nodes();
   TermSpeller speller;
   std::vector<uint32_t> terms;
@@ -148,14 +141,16 @@ std::vector<Suggestion> TagSuggester::Suggest(std::string_view caption,
     return std::pair(-suggestion.score, nodes.tags()[suggestion.tag]);
   });
 
-  std::vector<bool> counts(nodes.node_limit());
-  for (const uint32_t node : posts) counts[node] = true;
+  std::vector<bool> is_counted(nodes.node_limit());
+  for (const uint32_t node : posts) is_counted[node] = true;
   std::vector<Suggestion> suggestions;
   for (Suggestion& suggestion : ranked) {
-    if (suggestions.size() == kMostSuggestions) break;
-    if (!keep_private && IsPrivate(suggestion.tag)) continue;
-    std::vector<uint32_t> tagged = posts_of_tags_[suggestion.tag];
-    std::erase_if(tagged, [&](uint32_t node) { return !counts[node]; });
+    if (suggestions.size() == limits.limit) break;
+    if (!limits.keep_private && IsPrivate(suggestion.tag)) continue;
+    std::vector<uint32_t> tagged;
+    for (const uint32_t node : all_.facts.PostsWith(suggestion.tag)) {
+      if (is_counted[node]) tagged.push_back(node);
+    }
     if (tagged.empty()) continue;
     suggestion.posts = tagged.size();
     suggestion.engagement = all_.facts.MedianEngagement(tagged);

@@ -20,17 +20,22 @@ struct Suggestion {
   std::optional<double> engagement;  // The median.
 };
 
+struct SuggestionLimits {
+  size_t limit = 100;
+  bool keep_private = false;  // For measuring what the rule on them costs.
+};
+
 // Immutable, so thread-safe.
 class TagSuggester {
  public:
   // What `all` refers to, and `similarity`, must outlive the suggester.
   TagSuggester(const WordedPosts& all, const SimilaritySettings& similarity);
 
-  // Up to 100 tags that `caption` lacks, the best first. Those of `posts`,
-  // newest first, that are most like the caption vote for their tags. Private
-  // tags are left out, unless a benchmark asks to `keep_private` ones.
+  // Tags that `caption` lacks and that are not private, the best first. Those
+  // of `posts`, newest first, that are most like the caption vote for their
+  // tags.
   std::vector<Suggestion> Suggest(std::string_view caption, PostList posts,
-                                  bool keep_private = false) const;
+                                  SuggestionLimits limits = {}) const;
 
   // Whether `tag` is one account's, judged by all posts.
   bool IsPrivate(uint32_t tag) const;
@@ -43,13 +48,10 @@ class TagSuggester {
 
   std::vector<Voter> FindVoters(std::span<const uint32_t> terms,
                                 PostList posts) const;
-  float WeightOf(uint32_t term) const;
 
   const WordedPosts all_;
   const SimilaritySettings& similarity_;
   std::vector<float> inverse_lengths_;  // By node.
-  // By tag, newest first.
-  std::vector<std::vector<uint32_t>> posts_of_tags_;
 };
 
 }  // namespace himag::briefing

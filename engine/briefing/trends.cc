@@ -29,7 +29,10 @@ class TrendJoiner {
 
   void Add(const RisingTerm& rising) {
     const size_t place = FindTrendOf(rising);
-    if (place == trends_.size()) trends_.push_back({.score = rising.surprise});
+    if (place == trends_.size()) {
+      trends_.push_back({.score = rising.surprise});
+      lifts_.push_back(rising.lift);
+    }
     Trend& trend = trends_[place];
     trend.terms.push_back(rising.term);
     for (const uint32_t node : rising.posts) {
@@ -57,7 +60,7 @@ class TrendJoiner {
     const std::string_view spelling = all_.words.terms[rising.term];
     for (size_t place = 0; place < trends_.size(); ++place) {
       const Trend& trend = trends_[place];
-      if (AreUsedTogether(rising, trend, shared_voices[place])) return place;
+      if (AreUsedTogether(rising, place, shared_voices[place])) return place;
       // A stem of three letters may be an accident.
       const size_t least_stem = shared_voices[place] > 0 ? 3 : 4;
       const size_t compared = std::min(trend.terms.size(), kSpellingsCompared);
@@ -69,12 +72,15 @@ class TrendJoiner {
     return trends_.size();
   }
 
-  // Whether a quarter of the voices of `rising` use it in posts of `trend`, at
-  // three times the odds of other posts.
-  bool AreUsedTogether(const RisingTerm& rising, const Trend& trend,
+  // Whether a quarter of the voices of `rising` use it in posts of the trend at
+  // `place`, at three times the odds of other posts.
+  bool AreUsedTogether(const RisingTerm& rising, size_t place,
                        uint32_t shared_voices) const {
     const double share = static_cast<double>(shared_voices) / rising.voices;
     if (shared_voices < 2 || share < 0.25) return false;
+    // The first snow is news of its own, though it often comes with Christmas.
+    if (share < 0.5 && rising.lift > 2.5 * lifts_[place]) return false;
+    const Trend& trend = trends_[place];
     const auto posts = static_cast<double>(rising.posts.size());
     const double elsewhere =
         (trend.posts.size() - share * posts) / (post_count_ - posts + 1);
@@ -84,6 +90,7 @@ class TrendJoiner {
   const WordedPosts& all_;
   const size_t post_count_;
   std::vector<Trend> trends_;
+  std::vector<double> lifts_;  // Of each trend's first term.
   absl::flat_hash_map<uint32_t, std::vector<size_t>> trends_of_posts_;
 };
 

@@ -84,8 +84,7 @@ absl::StatusOr<BriefingPosts> BriefingPosts::Of(
   ASSIGN_OR_RETURN(
       const PostFacts* facts,
       view.indexes().Get<CostlyIndex<PostFacts>>().Get(
-          "finding the posts' voices",
-          PostFacts::kPeakBytesPerNode * nodes.node_limit(), build));
+          "finding the posts' voices", PostFacts::PeakBytesFor(nodes), build));
   return BriefingPosts(store, view, std::move(context), *facts);
 }
 
