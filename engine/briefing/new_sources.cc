@@ -70,20 +70,22 @@ bool IsNewSource(TagBits tag, std::span<const TagCensus> censuses) {
   // The tags that it is now seldom seen with must cover most other voices.
   TagBits apart = 0;
   for (TagBits other = 1; other != 0; other <<= 1) {
-    if (3 * now.Count(tag, other) < share * now.Count(other)) apart |= other;
+    if (2.5 * now.Count(tag, other) < share * now.Count(other)) apart |= other;
   }
   const double covered = now.Count(apart) - now.Count(apart, tag);
   if (covered < 2.0 / 3 * (now.total() - voices)) return false;
 
-  // While it was rare, it must often have come with those tags.
+  // While it was rare, it must often have come with those tags. The crawl may
+  // have begun within the last such periods, so the earlier ones are enough.
   double while_rare = 0;
   double beside_others = 0;
   for (const TagCensus& census : censuses) {
     if (2 * census.Count(tag) >= share * census.total()) continue;
     while_rare += census.Count(tag);
     beside_others += census.Count(tag, apart);
+    if (beside_others >= 10 && 3 * beside_others >= while_rare) return true;
   }
-  return beside_others >= 10 && 4 * beside_others >= while_rare;
+  return false;
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ bool SeemOneAccount(const PostFacts& facts, PostList posts, uint32_t own_tag,
   constexpr size_t kMostVoicesRead = 100;
   // Two posts of an account share about two more tags than chance gives, which
   // are not just a few among dozens.
-  constexpr double kLeastSharedTags = 1.75;
+  constexpr double kLeastSharedTags = 1.6;
   constexpr double kLeastSharedPart = 0.15;
   constexpr double kUnit = 1 << 20;  // Sums are exact in any order.
 

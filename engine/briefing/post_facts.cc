@@ -29,15 +29,13 @@ PostFacts::PostFacts(const NodeLog& nodes)
       voices_(nodes.node_limit(), kNone),
       engagements_(nodes.node_limit(), kUnknown) {}
 
-uint64_t PostFacts::BytesFor(const NodeLog& nodes) {
-  return 20 * (uint64_t{nodes.node_limit()} + nodes.tags().size()) +
-         sizeof(uint32_t) * nodes.tag_count();
-}
-
 uint64_t PostFacts::PeakBytesFor(const NodeLog& nodes) {
-  // A sketch, two entries in tables of keys, and the pairs that are found.
-  constexpr uint64_t kScratchPerNode = sizeof(TextSketch) + 96;
-  return BytesFor(nodes) + kScratchPerNode * nodes.node_limit();
+  // The facts, two entries in tables of keys, and the pairs that are found.
+  constexpr uint64_t kBytesPerNode = sizeof(TextSketch) + 120;
+  constexpr uint64_t kBytesPerTag = 32;
+  return kBytesPerNode * nodes.node_limit() +
+         kBytesPerTag * nodes.tags().size() +
+         sizeof(uint32_t) * nodes.tag_count();
 }
 
 absl::StatusOr<PostFacts> PostFacts::Find(const NodeLog& nodes, BodyReader read,

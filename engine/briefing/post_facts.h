@@ -32,8 +32,7 @@ using BodyReader =
 // group of near copies.
 class PostFacts : public PostOrder {
  public:
-  // About what the facts of `nodes` take, and the most that finding them does.
-  static uint64_t BytesFor(const NodeLog& nodes);
+  // About the most memory that Find() takes.
   static uint64_t PeakBytesFor(const NodeLog& nodes);
 
   // `nodes` must outlive the result.

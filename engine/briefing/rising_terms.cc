@@ -49,7 +49,7 @@ void AddSurprisingTerms(const WordedPosts& all, const Speech& now,
   // The more terms are tried, the more of them rise by chance.
   const auto tried = static_cast<double>(std::ranges::count_if(
       now.voices_of_terms, [](uint32_t n) { return n >= kLeastRisingVoices; }));
-  const double least_evidence = std::max(2.0, std::log(tried + 1) - 0.5);
+  const double least_evidence = std::max(3.0, std::log(tried + 1) - 0.5);
 
   for (uint32_t term = 0; term < now.voices_of_terms.size(); ++term) {
     const uint32_t voices = now.voices_of_terms[term];
@@ -62,22 +62,23 @@ void AddSurprisingTerms(const WordedPosts& all, const Speech& now,
     if (voices >= least_lift * expected &&
         evidence >= least_evidence + (is_tag ? 0 : 1)) {
       rise.terms.push_back(
-          {term, voices, voices / expected, Surprise(voices, expected)});
+          {{term}, voices / expected, Surprise(voices, expected)});
     }
   }
   // On a tie, a tag names a trend better than a word does.
-  std::ranges::sort(rise.terms, {}, [&](const RisingTerm& rising) {
-    return std::tuple(-rising.surprise, -all.tags.tagged_shares[rising.term],
-                      all.words.terms[rising.term]);
+  std::ranges::sort(rise.terms, {}, [&](const RisingTerms& rising) {
+    return std::tuple(-rising.surprise,
+                      -all.tags.tagged_shares[rising.terms[0]],
+                      all.words.terms[rising.terms[0]]);
   });
   if (rise.terms.size() > kMostRisingTerms) rise.terms.resize(kMostRisingTerms);
 }
 
 void AddPostsOfTerms(const PostWords& words, PostList posts,
-                     std::vector<RisingTerm>& terms) {
+                     std::vector<RisingTerms>& terms) {
   std::vector<uint32_t> places(words.terms.size(), kNone);
   for (uint32_t place = 0; place < terms.size(); ++place)
-    places[terms[place].term] = place;
+    places[terms[place].terms[0]] = place;
   for (const uint32_t node : posts) {
     for (const uint32_t term : words.Of(node)) {
       if (places[term] != kNone) terms[places[term]].posts.push_back(node);
@@ -118,10 +119,10 @@ Rise FindRisingTerms(const WordedPosts& all, const PostsByPeriod& posts,
   for (const uint32_t node : current) {
     for (const uint32_t tag : nodes.TagsOf(node)) ++tag_counts[tag];
   }
-  std::erase_if(rise.terms, [&](const RisingTerm& rising) {
+  std::erase_if(rise.terms, [&](const RisingTerms& rising) {
     return ComeMostlyWith(nodes, rising.posts, new_sources) ||
            SeemOneAccount(all.facts, rising.posts,
-                          all.tags.tag_of_term[rising.term],
+                          all.tags.tag_of_term[rising.terms[0]],
                           {tag_counts, current.size()});
   });
   return rise;

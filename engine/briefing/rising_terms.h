@@ -12,16 +12,17 @@
 
 namespace himag::briefing {
 
-struct RisingTerm {
-  uint32_t term;
-  uint32_t voices;
-  double lift;  // `voices` over those expected.
+// One term that rises, or several that do so together.
+struct RisingTerms {
+  std::vector<uint32_t> terms;
+  // Of the first term: its voices over those expected, and their surprise.
+  double lift;
   double surprise;
-  std::vector<uint32_t> posts;  // Of the current period, newest first.
+  std::vector<uint32_t> posts;  // Of the current period, with one of the terms.
 };
 
 struct Rise {
-  std::vector<RisingTerm> terms;  // The most surprising first.
+  std::vector<RisingTerms> terms;  // Singly, the most surprising first.
   // The volume of the current period over that of all the earlier ones.
   double scale = 0;
 

@@ -24,13 +24,10 @@ constexpr double kFadingMicroseconds = 28 * 24 * 3600e6;
 // What a word of the caption scores as a tag, if all its posts have it as one.
 constexpr double kScoreOfOwnWord = 0.3;
 
-// The weight of a term that so many `posts` have.
-float WeightOfUses(const PostFacts& facts, uint32_t posts) {
-  if (posts == 0) return 0;
-  const double rarity =
-      std::log1p(static_cast<double>(facts.nodes().size()) / posts);
-  return static_cast<float>(rarity * rarity);
-}
+// What a tag that has a vote gains, if all of the newest posts have it.
+constexpr double kScoreOfPopularTag = 0.4;
+constexpr size_t kNewestPosts = 2000;
+constexpr double kHighestScore = 1 + kScoreOfOwnWord + kScoreOfPopularTag;
 
 }  // namespace
 
@@ -39,21 +36,30 @@ TagSuggester::TagSuggester(const WordedPosts& all,
     : all_(all),
       similarity_(similarity),
       inverse_lengths_(all.facts.nodes().node_limit()) {
-  std::vector<float> weights(all.words.terms.size());
-  for (uint32_t term = 0; term < weights.size(); ++term)
-    weights[term] = WeightOfUses(all.facts, all.words.post_counts[term]);
+  // Rarity goes by voices, so the words that one shop repeats still point to
+  // it.
+  const PostList posts = all.facts.newest_first();
+  const double all_voices = all.facts.CountVoices(posts);
+  const auto weigh = [&](uint32_t voices) {
+    const double rarity = std::log1p(all_voices / std::max(voices, 1U));
+    return static_cast<float>(rarity * rarity);
+  };
+  for (const uint32_t voices : CountVoicesOfTerms(all.facts, all.words, posts))
+    weights_.push_back(weigh(voices));
+
   // Two rare terms are added to each post's length, and only its cube root
   // counts. So a post of one word is not like every caption that has the word.
-  const float added_length = 2 * WeightOfUses(all.facts, 3);
-  std::vector<uint32_t> last_tagged(weights.size(), kNone);  // By term: a node.
-  for (const uint32_t node : all.facts.newest_first()) {
+  const float added_length = 2 * weigh(3);
+  std::vector<uint32_t> last_tagged(weights_.size(),
+                                    kNone);  // By term: a node.
+  for (const uint32_t node : posts) {
     for (const uint32_t tag : all.facts.nodes().TagsOf(node)) {
       const uint32_t term = all.tags.term_of_tag[tag];
       if (term != kNone) last_tagged[term] = node;
     }
     float length = added_length;
     for (const uint32_t term : all.words.Of(node))
-      length += weights[term] * (last_tagged[term] == node ? kLengthOfTag : 1);
+      length += weights_[term] * (last_tagged[term] == node ? kLengthOfTag : 1);
     inverse_lengths_[node] = 1 / std::cbrt(length);
   }
 }
@@ -62,8 +68,7 @@ std::vector<TagSuggester::Voter> TagSuggester::FindVoters(
     std::span<const uint32_t> terms, PostList posts) const {
   const PostFacts& facts = all_.facts;
   std::vector<float> weights(all_.words.terms.size());
-  for (const uint32_t term : terms)
-    weights[term] = WeightOfUses(facts, all_.words.post_counts[term]);
+  for (const uint32_t term : terms) weights[term] = weights_[term];
   std::vector<std::pair<float, uint32_t>> nearest;  // A place in `posts`.
   for (uint32_t place = 0; place < posts.size(); ++place) {
     const uint32_t node = posts[place];
@@ -79,7 +84,7 @@ std::vector<TagSuggester::Voter> TagSuggester::FindVoters(
 
   std::vector<Voter> voters;
   for (const auto& [minus_similarity, place] : nearest) {
-    double weight = std::pow(-minus_similarity, 5);
+    double weight = std::pow(-minus_similarity, 4);
     if (const int64_t time = facts.TimeOf(posts[place]); time != kNoTime) {
       const auto age = static_cast<double>(facts.TimeOf(posts.front()) - time);
       weight *= 1 + kLeadOfNewest * std::exp(-age / kFadingMicroseconds);
@@ -129,13 +134,20 @@ std::vector<Suggestion> TagSuggester::Suggest(std::string_view caption,
     scores[tag] += kScoreOfOwnWord * all_.facts.tag_counts()[tag] /
                    (all_.words.post_counts[term] + 3.0);
   }
+  const PostList newest = posts.first(std::min(posts.size(), kNewestPosts));
+  for (const uint32_t node : newest) {
+    for (const uint32_t tag : nodes.TagsOf(node)) {
+      if (const auto score = scores.find(tag); score != scores.end())
+        score->second += kScoreOfPopularTag / newest.size();
+    }
+  }
   for (const std::string& tag : TagsOf({}, caption))
     scores.erase(nodes.tags().Find(tag));
 
   std::vector<Suggestion> ranked;
   for (const auto& [tag, score] : scores) {
     if (all_.tags.term_of_tag[tag] != kNone)
-      ranked.push_back({tag, score / (1 + kScoreOfOwnWord)});
+      ranked.push_back({tag, score / kHighestScore});
   }
   std::ranges::sort(ranked, {}, [&](const Suggestion& suggestion) {
     return std::pair(-suggestion.score, nodes.tags()[suggestion.tag]);

@@ -51,6 +51,7 @@ class TagSuggester {
 
   const WordedPosts all_;
   const SimilaritySettings& similarity_;
+  std::vector<float> weights_;          // By term.
   std::vector<float> inverse_lengths_;  // By node.
 };
 

@@ -1,6 +1,7 @@
 #include "engine/briefing/trends.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <tuple>
 #include <utility>
@@ -20,79 +21,107 @@ bool ShareStem(std::string_view a, std::string_view b, size_t least) {
   return b.starts_with(a) || b.ends_with(a);
 }
 
-// Gathers rising terms into trends. Each term joins the first trend that it is
-// often used with or spelt like, so the most surprising must come first.
-class TrendJoiner {
+// Gathers rises. Each joins the first group that it is often used with or spelt
+// like, so the most surprising must come first.
+class RiseJoiner {
  public:
-  TrendJoiner(const WordedPosts& all, PostList current)
-      : all_(all), post_count_(current.size()) {}
+  RiseJoiner(const WordedPosts& all, PostList current)
+      : all_(all), post_count_(static_cast<double>(current.size())) {}
 
-  void Add(const RisingTerm& rising) {
-    const size_t place = FindTrendOf(rising);
-    if (place == trends_.size()) {
-      trends_.push_back({.score = rising.surprise});
-      lifts_.push_back(rising.lift);
-    }
-    Trend& trend = trends_[place];
-    trend.terms.push_back(rising.term);
+  void Add(const RisingTerms& rising) {
+    const size_t place = FindGroupOf(rising);
+    if (place == groups_.size())
+      groups_.push_back({.lift = rising.lift, .surprise = rising.surprise});
+    RisingTerms& group = groups_[place];
+    group.terms.insert(group.terms.end(), rising.terms.begin(),
+                       rising.terms.end());
     for (const uint32_t node : rising.posts) {
-      std::vector<size_t>& holders = trends_of_posts_[node];
+      std::vector<size_t>& holders = groups_of_posts_[node];
       if (std::ranges::count(holders, place) != 0) continue;
       holders.push_back(place);
-      trend.posts.push_back(node);
+      group.posts.push_back(node);
     }
   }
 
-  // Only the terms, the posts, and the first term's score are set.
-  std::vector<Trend> Take() { return std::move(trends_); }
+  std::vector<RisingTerms> Take() { return std::move(groups_); }
 
  private:
-  // The number of trends if `rising` belongs to none.
-  size_t FindTrendOf(const RisingTerm& rising) const {
-    constexpr size_t kSpellingsCompared = 5;
-    std::vector<uint32_t> shared_voices(trends_.size());
-    for (const uint32_t node :
-         all_.facts.FirstOfEachVoice(rising.posts, rising.voices)) {
-      const auto holders = trends_of_posts_.find(node);
-      if (holders == trends_of_posts_.end()) continue;
-      for (const size_t place : holders->second) ++shared_voices[place];
+  // The number of groups if `rising` belongs to none.
+  size_t FindGroupOf(const RisingTerms& rising) const {
+    std::vector<std::vector<uint32_t>> shared_posts(groups_.size());
+    for (const uint32_t node : rising.posts) {
+      const auto holders = groups_of_posts_.find(node);
+      if (holders == groups_of_posts_.end()) continue;
+      for (const size_t place : holders->second)
+        shared_posts[place].push_back(node);
     }
-    const std::string_view spelling = all_.words.terms[rising.term];
-    for (size_t place = 0; place < trends_.size(); ++place) {
-      const Trend& trend = trends_[place];
-      if (AreUsedTogether(rising, place, shared_voices[place])) return place;
+    const double voices = all_.facts.CountVoices(rising.posts);
+    for (size_t place = 0; place < groups_.size(); ++place) {
+      const RisingTerms& group = groups_[place];
+      const uint32_t shared = all_.facts.CountVoices(shared_posts[place]);
+      if (shared >= 2 && AreUsedTogether(rising, group, shared / voices))
+        return place;
       // A stem of three letters may be an accident.
-      const size_t least_stem = shared_voices[place] > 0 ? 3 : 4;
-      const size_t compared = std::min(trend.terms.size(), kSpellingsCompared);
-      for (const uint32_t term : std::span(trend.terms).first(compared)) {
-        if (ShareStem(all_.words.terms[term], spelling, least_stem))
-          return place;
-      }
+      if (AreSpeltAlike(rising, group, shared > 0 ? 3 : 4)) return place;
     }
-    return trends_.size();
+    return groups_.size();
   }
 
-  // Whether a quarter of the voices of `rising` use it in posts of the trend at
-  // `place`, at three times the odds of other posts.
-  bool AreUsedTogether(const RisingTerm& rising, size_t place,
-                       uint32_t shared_voices) const {
-    const double share = static_cast<double>(shared_voices) / rising.voices;
-    if (shared_voices < 2 || share < 0.25) return false;
+  // `share` of the voices of `rising` use it in posts of `group`. That must be
+  // a quarter, at three times the odds of other posts.
+  bool AreUsedTogether(const RisingTerms& rising, const RisingTerms& group,
+                       double share) const {
+    if (share < 0.25) return false;
     // The first snow is news of its own, though it often comes with Christmas.
-    if (share < 0.5 && rising.lift > 2.5 * lifts_[place]) return false;
-    const Trend& trend = trends_[place];
+    if (share < 0.5 && rising.lift > std::pow(group.lift, 1.5)) return false;
     const auto posts = static_cast<double>(rising.posts.size());
     const double elsewhere =
-        (trend.posts.size() - share * posts) / (post_count_ - posts + 1);
+        (group.posts.size() - share * posts) / (post_count_ - posts + 1);
     return share * (1 - elsewhere) >= 3 * elsewhere * (1 - share);
   }
 
+  bool AreSpeltAlike(const RisingTerms& a, const RisingTerms& b,
+                     size_t least_stem) const {
+    constexpr size_t kTermsCompared = 5;
+    const Dictionary& spellings = all_.words.terms;
+    for (size_t i = 0; i < std::min(a.terms.size(), kTermsCompared); ++i) {
+      for (size_t j = 0; j < std::min(b.terms.size(), kTermsCompared); ++j) {
+        if (ShareStem(spellings[a.terms[i]], spellings[b.terms[j]], least_stem))
+          return true;
+      }
+    }
+    return false;
+  }
+
   const WordedPosts& all_;
-  const size_t post_count_;
-  std::vector<Trend> trends_;
-  std::vector<double> lifts_;  // Of each trend's first term.
-  absl::flat_hash_map<uint32_t, std::vector<size_t>> trends_of_posts_;
+  const double post_count_;
+  std::vector<RisingTerms> groups_;
+  absl::flat_hash_map<uint32_t, std::vector<size_t>> groups_of_posts_;
 };
+
+// Only the terms, the posts, and the first term's score are set.
+std::vector<Trend> JoinIntoTrends(const WordedPosts& all, PostList current,
+                                  std::span<const RisingTerms> singles) {
+  const auto join = [&](std::span<const RisingTerms> parts) {
+    RiseJoiner joiner(all, current);
+    for (const RisingTerms& part : parts) joiner.Add(part);
+    return joiner.Take();
+  };
+  absl::flat_hash_map<uint32_t, size_t> ranks;
+  for (const RisingTerms& single : singles)
+    ranks.emplace(single.terms.front(), ranks.size());
+  std::vector<Trend> trends;
+  // The second round joins groups, such as those of two languages, that only
+  // their later terms connect.
+  for (RisingTerms& group : join(join(singles))) {
+    std::ranges::sort(group.terms, {},
+                      [&](uint32_t term) { return ranks.at(term); });
+    trends.push_back({.terms = std::move(group.terms),
+                      .posts = std::move(group.posts),
+                      .score = group.surprise});
+  }
+  return trends;
+}
 
 // `trend_of_term` has places in `trends`, or kNone.
 void FillTimelines(const WordedPosts& all, const PostsByPeriod& posts,
@@ -144,9 +173,7 @@ std::vector<uint32_t> ChooseExamples(const WordedPosts& all, const Trend& trend,
 Trends FindTrends(const WordedPosts& all, const PostsByPeriod& posts) {
   Trends trends = {.new_sources = FindNewSources(all.facts, posts)};
   const Rise rise = FindRisingTerms(all, posts, trends.new_sources);
-  TrendJoiner joiner(all, posts.back());
-  for (const RisingTerm& rising : rise.terms) joiner.Add(rising);
-  trends.ranked = joiner.Take();
+  trends.ranked = JoinIntoTrends(all, posts.back(), rise.terms);
 
   std::vector<uint32_t> trend_of_term(all.words.terms.size(), kNone);
   for (uint32_t place = 0; place < trends.ranked.size(); ++place) {

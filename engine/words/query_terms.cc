@@ -20,11 +20,12 @@ class LazyTermReader {
   explicit LazyTermReader(const TermReader& reader)
       : reader_(std::make_unique<TermReader>(reader)) {}
 
-  absl::StatusOr<const TermReader*> Get(const LinkInput& input) const {
+  absl::StatusOr<const TermReader*> Get(const LinkInput& input,
+                                        const Context& context) const {
     const MutexLock lock(mutex_);
     if (reader_ == nullptr) {
       auto reader = std::make_unique<TermReader>();
-      RETURN_IF_ERROR(reader->Update(input, Context()));
+      RETURN_IF_ERROR(reader->Update(input, context));
       reader_ = std::move(reader);
     }
     return reader_.get();
@@ -38,8 +39,9 @@ class LazyTermReader {
 }  // namespace
 
 absl::StatusOr<const TermReader*> TermsForQueries(const LinkInput& input,
-                                                  const IndexCache& indexes) {
-  return indexes.Get<LazyTermReader>().Get(input);
+                                                  const IndexCache& indexes,
+                                                  const Context& context) {
+  return indexes.Get<LazyTermReader>().Get(input, context);
 }
 
 void SetTermsForQueries(const TermReader& reader, const IndexCache& indexes) {

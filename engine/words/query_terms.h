@@ -14,7 +14,8 @@ namespace himag {
 // Reads the captions unless an earlier call with `indexes` has succeeded. The
 // result is not null, and lasts as long as `indexes`.
 absl::StatusOr<const TermReader*> TermsForQueries(const LinkInput& input,
-                                                  const IndexCache& indexes);
+                                                  const IndexCache& indexes,
+                                                  const Context& context = {});
 
 // Makes a copy of `reader` the answer of TermsForQueries(), if that has not yet
 // been called with `indexes`. `reader` may go on to later versions of the

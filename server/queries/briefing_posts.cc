@@ -24,14 +24,11 @@ using briefing::PostFacts;
 template <typename Index>
 class CostlyIndex {
  public:
-  // Unless the index exists, claims `bytes` and calls `build`.
+  // Unless the index exists, calls `build`.
   absl::StatusOr<const Index*> Get(
-      std::string_view purpose, uint64_t bytes,
       absl::FunctionRef<absl::StatusOr<Index>()> build) const {
     LOCK_OR_RETURN(mutex_);
     if (index_ == nullptr) {
-      Reservation memory;
-      RETURN_IF_ERROR(memory.Add(purpose, bytes));
       ASSIGN_OR_RETURN(Index built, build());
       index_ = std::make_unique<const Index>(std::move(built));
     }
@@ -41,6 +38,11 @@ class CostlyIndex {
  private:
   mutable TaskMutex mutex_;
   mutable std::unique_ptr<const Index> index_ GUARDED_BY(mutex_);
+};
+
+struct WordsOfView {
+  const PostWords& words;
+  briefing::TagTerms tags;
 };
 
 // An index of a view.
@@ -53,6 +55,9 @@ struct KeptTopicNames {
 absl::StatusOr<PostFacts> ReadPostFacts(const storage::GraphStore& store,
                                         const NodeLog& nodes,
                                         const Context& context) {
+  Reservation memory;
+  RETURN_IF_ERROR(
+      memory.Add("finding the posts' voices", PostFacts::PeakBytesFor(nodes)));
   std::vector<storage::TextReader> readers(context.threads,
                                            storage::TextReader(store));
   const auto read = [&](uint32_t revision,
@@ -79,12 +84,11 @@ BriefingPosts::BriefingPosts(const storage::GraphStore& store,
 absl::StatusOr<BriefingPosts> BriefingPosts::Of(
     const storage::GraphStore& store, const SnapshotView& view,
     Context context) {
-  const NodeLog& nodes = view.nodes();
-  const auto build = [&] { return ReadPostFacts(store, nodes, context); };
-  ASSIGN_OR_RETURN(
-      const PostFacts* facts,
-      view.indexes().Get<CostlyIndex<PostFacts>>().Get(
-          "finding the posts' voices", PostFacts::PeakBytesFor(nodes), build));
+  const auto build = [&] {
+    return ReadPostFacts(store, view.nodes(), context);
+  };
+  ASSIGN_OR_RETURN(const PostFacts* facts,
+                   view.indexes().Get<CostlyIndex<PostFacts>>().Get(build));
   return BriefingPosts(store, view, std::move(context), *facts);
 }
 
@@ -96,12 +100,17 @@ absl::StatusOr<Reservation> BriefingPosts::ClaimForAnswer() const {
 }
 
 absl::StatusOr<briefing::WordedPosts> BriefingPosts::Worded() const {
-  SnapshotPosts posts(*store_, *view_);
-  ASSIGN_OR_RETURN(const TermReader* reader,
-                   TermsForQueries(posts.ToLink(), view_->indexes()));
-  const PostWords& words = reader->words();
-  return briefing::WordedPosts{
-      *facts_, words, view_->indexes().Get<briefing::TagTerms>(*facts_, words)};
+  const auto build = [&]() -> absl::StatusOr<WordsOfView> {
+    SnapshotPosts posts(*store_, *view_);
+    ASSIGN_OR_RETURN(
+        const TermReader* reader,
+        TermsForQueries(posts.ToLink(), view_->indexes(), context_));
+    return WordsOfView{reader->words(), {*facts_, reader->words()}};
+  };
+  // The words claim their memory through the context, as they are read.
+  ASSIGN_OR_RETURN(const WordsOfView* index,
+                   view_->indexes().Get<CostlyIndex<WordsOfView>>().Get(build));
+  return briefing::WordedPosts{*facts_, index->words, index->tags};
 }
 
 absl::StatusOr<std::vector<bool>> BriefingPosts::PostsAbout(
@@ -125,6 +134,8 @@ absl::StatusOr<std::string> BriefingPosts::NameOf(uint32_t cluster) const {
   if (const MutexLock lock(kept.mutex); kept.names.contains(cluster))
     return kept.names.at(cluster);
   RETURN_IF_ERROR(context_.Progress("naming topics", 0));
+  RETURN_IF_ERROR(
+      Worded().status());  // Unlike NameTopic(), it can be cancelled.
   SnapshotPosts posts(*store_, *view_);
   ASSIGN_OR_RETURN(
       const TopicName topic,

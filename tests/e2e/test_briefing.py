@@ -238,12 +238,13 @@ def test_clusters_are_filtered_and_ordered_by_activity(graph):
         return list(graph.api.ListClusters(**fields).clusters)
 
     (coffee,) = listed(about="coffee")
-    assert list(coffee.activity.timeline) == [0] * 4 + [12] * 5
-    assert (coffee.activity.new_post_count, coffee.activity.usual_post_count) == (
-        12,
-        12,
-    )
-    assert coffee.activity.voice_count == len({p.author for p in having("coffee")})
+    ids = graph.selected()[coffee.id]
+    members = [p for p in POSTS if p.id in ids]
+    new = sum(p.post_time.seconds >= START + LAST_WEEK * WEEK for p in members)
+    assert list(coffee.activity.timeline) == [0] * 4 + [12] * 4 + [new]
+    assert coffee.activity.new_post_count == new
+    assert coffee.activity.usual_post_count == 12
+    assert coffee.activity.voice_count == len({p.author for p in members})
     assert graph.api.GetCluster(name=coffee.name, until=END) == coffee
     assert listed(order="ORDER_MOMENTUM")[0].id == burst
     for order, field in ("ORDER_VOICES", "voice_count"), (

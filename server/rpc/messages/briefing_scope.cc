@@ -196,6 +196,9 @@ v1::Basis MakeBasis(const BriefingScope& scope, size_t shown, Needs needs) {
 absl::Status DescribeActiveCluster(const BriefingScope& scope, uint32_t cluster,
                                    v1::Cluster& out) {
   RETURN_IF_ERROR(scope.posts.context().Progress("describing clusters", 0));
+  // A name needs the terms, and reading them here ends with the call.
+  if (HasTopicNames(scope.target.view->record()))
+    RETURN_IF_ERROR(scope.posts.Worded().status());
   RETURN_IF_ERROR(DescribeCluster(scope.target, cluster, out));
   const briefing::Activity in =
       ActivityOf(scope.facts(), scope.periods,
