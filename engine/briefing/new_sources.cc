@@ -73,7 +73,7 @@ bool IsNewSource(TagBits tag, std::span<const TagCensus> censuses) {
     if (2.5 * now.Count(tag, other) < share * now.Count(other)) apart |= other;
   }
   const double covered = now.Count(apart) - now.Count(apart, tag);
-  if (covered < 2.0 / 3 * (now.total() - voices)) return false;
+  if (2 * covered < now.total() - voices) return false;
 
   // While it was rare, it must often have come with those tags. The crawl may
   // have begun within the last such periods, so the earlier ones are enough.
