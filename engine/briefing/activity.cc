@@ -43,6 +43,19 @@ size_t CountEarlierPeriods(const PostFacts& facts, const Periods& periods) {
          periods.Find(first_time).value_or(Periods::kCurrent);
 }
 
+// How many times their usual number the posts outside a group are in the
+// current period, and at least 1. `own` has the posts of the group.
+double GrowthOfOthers(const PostFacts& facts, const Periods& periods,
+                      const Timeline& own, double earlier_periods) {
+  constexpr double kFewPosts = 20;  // So few say little of the market.
+  const int64_t start = periods.StartOf(Periods::kCurrent);
+  const size_t now = facts.Between(start, periods.end).size() - own.back();
+  const size_t before = facts.Between(periods.StartOf(0), start).size() -
+                        std::accumulate(own.begin(), own.end() - 1, size_t{0});
+  const double usual = static_cast<double>(before) / earlier_periods;
+  return std::max(1.0, (now + kFewPosts) / (usual + kFewPosts));
+}
+
 }  // namespace
 
 Activity ActivityOf(const PostFacts& facts, const Periods& periods,
@@ -77,8 +90,9 @@ Activity ActivityOf(const PostFacts& facts, const Periods& periods,
       std::accumulate(posts.begin(), posts.end() - 1, 0.0) / earlier;
   const auto earlier_voices =
       static_cast<double>(all_voices - activity.new_voices);
-  activity.momentum =
-      Surprise(activity.new_voices, (earlier_voices + 1) / earlier);
+  const double expected = GrowthOfOthers(facts, periods, posts, earlier) *
+                          (earlier_voices + 1) / earlier;
+  activity.momentum = Surprise(activity.new_voices, expected);
   return activity;
 }
 

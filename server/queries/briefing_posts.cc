@@ -196,7 +196,7 @@ uint32_t MainClusterOf(const SnapshotView& view, briefing::PostList posts) {
   counts.erase(kNone);
   const auto most = std::ranges::max_element(
       counts, {}, [](const auto& entry) { return entry.second; });
-  const bool found = most != counts.end() && 5 * most->second >= posts.size();
+  const bool found = most != counts.end() && 3 * most->second >= posts.size();
   return found ? most->first : kNone;
 }
 

@@ -80,7 +80,7 @@ std::vector<uint32_t> ShownMembersOf(const Curation& curation,
                                      uint32_t cluster);
 
 // The selected cluster that holds more of `posts` than any other does, and at
-// least a fifth of them. kNone if there is none.
+// least a third of them. kNone if there is none.
 uint32_t MainClusterOf(const SnapshotView& view, briefing::PostList posts);
 
 }  // namespace himag

@@ -101,6 +101,7 @@ class Events {
       case Change::Kind::kBorn:
         return IsMostlyNew(change) ? added : 0;
       case Change::Kind::kGrew:
+        if (change.new_nodes < 2) return 0;
         return briefing::Surprise(added, usual.Of(view.FindCluster(change.id)));
       case Change::Kind::kShrank: {
         // A few posts change places in every refresh.
@@ -108,9 +109,10 @@ class Events {
         return previous - size >= kLeastLoss * previous ? previous - size : 0;
       }
       case Change::Kind::kMerged:
-        return std::max(size - added - previous, 1.0);  // Old posts taken in.
+        // The old posts that it has taken in.
+        return added == 0 ? 0 : std::max(size - added - previous, 1.0);
       case Change::Kind::kSplit:
-        return size;
+        return added == 0 ? 0 : size;
       case Change::Kind::kEnded:
         return previous;
     }

@@ -153,8 +153,8 @@ function changesChapter({ basis, events }) {
   return chapter(
     "events",
     "What really changed",
-    "Between the last two refreshes, whichever period is chosen. Old posts " +
-      "that were only grouped differently do not count.",
+    "Between the last two refreshes, whichever period is chosen. A group " +
+      "counts as new only if most of its posts are.",
     content,
   );
 }

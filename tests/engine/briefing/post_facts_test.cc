@@ -147,6 +147,22 @@ TEST(Activity, TellsAccountsCampaignsAndCommunities) {
             Profile::kCommunity);
 }
 
+TEST(Activity, GivesNoMomentumToWhatGrowsWithTheMarket) {
+  // In each of eight weeks 100 posts, and then 400. Every fifth is a member.
+  const BriefingGraph graph(MakePosts(1200, [](int i) {
+    return TestPost{OwnWords(i), fmt::format("a{}", i),
+                    kDay * 7 * std::min(i / 100, 8)};
+  }));
+  const PostList all = graph.facts.newest_first();
+  std::vector<uint32_t> members;
+  for (size_t place = 0; place < all.size(); place += 5)
+    members.push_back(all[place]);
+  const Activity activity = ActivityOf(graph.facts, kWeeks, members);
+  EXPECT_EQ(activity.new_voices, 80);
+  EXPECT_EQ(activity.usual_posts, 20);
+  EXPECT_LT(activity.momentum, 2);  // 51 against its usual rate alone.
+}
+
 TEST(Activity, MatchesPlainCounting) {
   std::mt19937 chance(2);
   for (int first_week = -1; first_week <= 8; ++first_week) {
