@@ -23,7 +23,8 @@ void KeepHighest(std::vector<KeyTerms::Entry>& entries) {
 Glue GlueOfTopic(const VertexTerms& terms, const TopicUse& use, size_t topic) {
   Glue glue;
   double total = 0;
-  double highest = 0;
+  double first_everyday = 0;  // The two highest weights of everyday words.
+  double second_everyday = 0;
   std::vector<KeyTerms::Entry> shared;
   for (const auto& [number, count] : use.entries[topic]) {
     if (count <= 1) continue;
@@ -35,16 +36,18 @@ Glue GlueOfTopic(const VertexTerms& terms, const TopicUse& use, size_t topic) {
     if (kind == TermKind::kSmall) {
       glue.small_share += weight;
     } else {
+      if (term.main_topic == topic) glue.own_share += weight;
       shared.push_back({number, count * std::sqrt(term.focus / term.total)});
     }
-    if (weight <= highest) continue;
-    highest = weight;
-    glue.everyday_share = kind == TermKind::kEveryday ? weight : 0;
+    if (kind != TermKind::kEveryday) continue;
+    second_everyday = std::clamp(weight, second_everyday, first_everyday);
+    first_everyday = std::max(first_everyday, weight);
   }
   if (total == 0) return glue;
   glue.focus /= total;
   glue.small_share /= total;
-  glue.everyday_share /= total;
+  glue.own_share /= total;
+  glue.everyday_share = (first_everyday + second_everyday) / total;
   glue.key_terms = KeyTerms(std::move(shared));
   return glue;
 }

@@ -37,7 +37,9 @@ struct Glue {
   // From 0 to 1: how far the uses of the terms are gathered in few topics.
   double focus = 0;
   double small_share = 0;  // Of the terms that are TermKind::kSmall.
-  // Of the term that counts most, if that is TermKind::kEveryday.
+  double own_share = 0;    // Of the other terms that no other topic uses more.
+  // Of the two terms of TermKind::kEveryday that count most. Two may be no more
+  // than a set phrase.
   double everyday_share = 0;
   KeyTerms key_terms;
 };

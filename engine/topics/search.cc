@@ -24,18 +24,22 @@ constexpr double kPostsPerResolution = 1000;
 constexpr double kPostsPerFineResolution = 400;
 constexpr double kFineResolution = 6;
 constexpr double kLeastResolution = 2;
+// Where more groups are needed: how often the resolution may be doubled, and
+// about how many fine groups a unit of it gives.
+constexpr int kMostDoublings = 12;
+constexpr double kGroupsPerResolution = 4;
 // How often posts are moved by their words: between groups, and between topics
 // when all groups are reviewed, and when they are only extended.
 constexpr int kGroupSweeps = 2;
 constexpr int kSweeps = 3;
 constexpr int kWeekSweeps = 1;
 // A topic has no subject if the focus of its Glue is below kLeastFocus, and
-// below kLeastShareOfFocus times the mean. Nor has it one if less than
-// kLeastNotSmall of its Glue is left without small words, or less than
-// kLeastSubstance without an everyday word as well.
+// below kLeastShareOfFocus times the mean. Nor has it one if its own terms are
+// less than kLeastOwn of them and the small words together, or if less than
+// kLeastSubstance of its Glue is left without small and two everyday words.
 constexpr double kLeastFocus = 0.37;
 constexpr double kLeastShareOfFocus = 0.68;
-constexpr double kLeastNotSmall = 0.35;
+constexpr double kLeastOwn = 0.35;
 constexpr double kLeastSubstance = 0.15;
 // A topic that was shown or hidden stays so until it is beyond those limits by
 // this factor.
@@ -63,11 +67,12 @@ void DropQuiet(const Voices& voices, Partition& groups) {
   }
 }
 
-// Whether small words make up `glue`, or they and one everyday word. The higher
-// `leeway` is, the more of them that takes.
+// Whether small words make up `glue`, or they and two everyday words. The
+// higher `leeway` is, the more of them that takes.
 bool LacksSubstance(const Glue& glue, double leeway) {
   const double not_small = 1 - glue.small_share;
-  return not_small * leeway < kLeastNotSmall ||
+  const double small_or_own = glue.small_share + glue.own_share;
+  return glue.own_share * leeway < kLeastOwn * small_or_own ||
          (not_small - glue.everyday_share) * leeway < kLeastSubstance;
 }
 
@@ -99,13 +104,15 @@ class TopicSearch {
     const auto posts = static_cast<double>(linked);
     const double fine = std::clamp(posts / kPostsPerFineResolution,
                                    kLeastResolution, kFineResolution);
-    const double resolution =
-        std::max({fine, posts / kPostsPerResolution, least / 4.0});
-    const double lambda = resolution * objective_.NeutralLambda();
+    const double usual = std::max(fine, posts / kPostsPerResolution);
     if (reviews_all_) {
-      RETURN_IF_ERROR(ReviewGroups(lambda, least));
-      if (has_words()) RETURN_IF_ERROR(CleanGroups());
+      RETURN_IF_ERROR(ReviewGroups(usual * objective_.NeutralLambda(), least));
     } else {
+      // About what it took to reach `least`, or as many as there were.
+      const size_t reached =
+          std::min<size_t>(least, CountGroups(before_.groups));
+      const double resolution = std::max(usual, reached / kGroupsPerResolution);
+      const double lambda = resolution * objective_.NeutralLambda();
       groups_ = ExtendGroups(objective_, lambda, before_.groups, unsettled_);
       DropQuiet(corpus_.voices, groups_);
       CloseGaps(groups_);
@@ -147,32 +154,36 @@ class TopicSearch {
  private:
   bool has_words() const { return corpus_.terms.term_count() > 0; }
 
-  // Raises `lambda` while that leads towards `least` groups.
+  // Doubles `lambda` until there are `least` groups. Groups that get too small
+  // dissolve, so their number has a peak, and the search ends there at the
+  // latest.
   absl::Status ReviewGroups(double lambda, uint32_t least) {
-    for (int tries = 0; tries < kMostAims; ++tries, lambda *= 3) {
+    for (int step = 0; step < kMostDoublings; ++step, lambda *= 2) {
       ASSIGN_OR_RETURN(Partition groups, LeidenRound(objective_, lambda,
                                                      before_.groups, context_));
       DropQuiet(corpus_.voices, groups);
       CloseGaps(groups);
-      if (CountGroups(groups) < CountGroups(groups_)) break;
-      groups_ = std::move(groups);
-      if (CountGroups(groups_) >= least) break;
+      if (has_words()) RETURN_IF_ERROR(CleanGroups(groups));
+      const size_t count = CountGroups(groups);
+      const size_t most = CountGroups(groups_);
+      if (step == 0 || count > most) groups_ = std::move(groups);
+      if (count >= least || count < (1 - kTolerance) * most) break;
     }
     return absl::OkStatus();
   }
 
   // Moves the posts between groups by their words. That undoes the ties which
   // stray posts make between groups, and dissolves groups that chance has made.
-  absl::Status CleanGroups() {
-    const Partition no_homes(groups_.size(), kNone);
-    std::vector<uint32_t> all(groups_.size());
+  absl::Status CleanGroups(Partition& groups) const {
+    const Partition no_homes(groups.size(), kNone);
+    std::vector<uint32_t> all(groups.size());
     std::iota(all.begin(), all.end(), 0);
     ASSIGN_OR_RETURN(WordedTopics worded,
-                     MoveByWords(corpus_, std::move(groups_), no_homes,
+                     MoveByWords(corpus_, std::move(groups), no_homes,
                                  std::move(all), kGroupSweeps, context_));
-    groups_ = std::move(worded.topics);
-    DropQuiet(corpus_.voices, groups_);
-    CloseGaps(groups_);
+    groups = std::move(worded.topics);
+    DropQuiet(corpus_.voices, groups);
+    CloseGaps(groups);
     return absl::OkStatus();
   }
 
@@ -326,7 +337,8 @@ absl::StatusOr<FoundTopics> FindTopics(const Objective& objective,
     ASSIGN_OR_RETURN(FoundTopics found,
                      search.Find(static_cast<uint32_t>(count)));
     missing = shortfall(found);
-    if (std::abs(missing) < std::abs(shortfall(best))) best = std::move(found);
+    const bool closer = std::abs(missing) < std::abs(shortfall(best));
+    if (closer || CountGroups(best.shown) == 0) best = std::move(found);
   }
   return best;
 }

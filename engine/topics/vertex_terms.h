@@ -9,17 +9,9 @@
 #include <vector>
 
 #include "engine/method.h"
+#include "engine/words/term_kinds.h"
 
 namespace himag {
-
-// What the way in which a term is used says about it.
-enum class TermKind : uint8_t {
-  kSubject,   // Nothing speaks against its naming a subject.
-  kEveryday,  // Even those who write tags seldom make one of it.
-  // A small word of a language, by three signs together: it is hardly ever a
-  // tag, it comes with long prose, and it is shorter than the words around it.
-  kSmall,
-};
 
 // Holds only the terms that have a weight, numbered in the order in which the
 // vertices use them, so that nothing depends on how the posts arrived. If words

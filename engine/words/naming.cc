@@ -9,7 +9,9 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_replace.h"
 #include "engine/words/query_terms.h"
+#include "engine/words/term_kinds.h"
 #include "util/status.h"
 #include "util/utf8.h"
 
@@ -36,6 +38,17 @@ struct TagUses {
 
   std::vector<uint32_t> counts;  // By term: the posts that have it as a tag.
   uint64_t tagged_posts = 0;
+};
+
+// The kinds of the terms, as all present posts use them.
+struct KindsOfTerms {
+  KindsOfTerms(const NodeLog& nodes, const PostWords& words) {
+    std::vector<uint32_t> present;
+    nodes.ForEach([&](uint32_t node) { present.push_back(node); });
+    by_term = FindTermKinds(nodes, words, present);
+  }
+
+  std::vector<TermKind> by_term;
 };
 
 // Equal for the posts of one voice. Without an author, posts are one voice if
@@ -145,16 +158,24 @@ bool AreVariants(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+std::string TermAsTyped(std::string_view term) {
+  return absl::StrReplaceAll(
+      {term.data(), term.size()},
+      {{"\u0E4D\u0E32", "\u0E33"}, {"\u0ECD\u0EB2", "\u0EB3"}});
+}
+
 absl::StatusOr<TopicName> NameTopic(const LinkInput& input,
                                     const IndexCache& indexes,
                                     std::span<const uint32_t> members) {
   ASSIGN_OR_RETURN(const TermReader* reader, TermsForQueries(input, indexes));
   const PostWords& words = reader->words();
   const auto& tags = indexes.Get<TagUses>(input.nodes, words);
+  const auto& kinds = indexes.Get<KindsOfTerms>(input.nodes, words);
   const GroupUse group(input.nodes, words, members);
 
   std::vector<std::pair<double, std::string_view>> ranked;  // Minus the score.
   for (const auto& [term, use] : group.terms) {
+    if (kinds.by_term[term] == TermKind::kSmall) continue;
     const double score =
         ScoreOfTerm(term, use, group, input.nodes.size(), words, tags);
     if (score > 0) ranked.emplace_back(-score, words.terms[term]);
@@ -167,13 +188,13 @@ absl::StatusOr<TopicName> NameTopic(const LinkInput& input,
   std::vector<std::string_view> heading;
   for (const auto& scored : ranked) {
     const std::string_view term = scored.second;
-    topic.terms.emplace_back(term);
+    topic.terms.push_back(TermAsTyped(term));
     const bool repeats = std::ranges::any_of(
         heading,
         [&](std::string_view used) { return AreVariants(used, term); });
     if (!repeats && heading.size() < kTermsInName) heading.push_back(term);
   }
-  topic.name = fmt::format("{}", fmt::join(heading, ", "));
+  topic.name = TermAsTyped(fmt::format("{}", fmt::join(heading, ", ")));
   return topic;
 }
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -17,6 +18,10 @@ struct TopicName {
   std::string name;                // A few terms, for a heading.
   std::vector<std::string> terms;  // The most telling first.
 };
+
+// The normalised `term` as people type it. Normalisation parts the vowel "am"
+// of Thai and Lao in two, which look the same but which a search does not find.
+std::string TermAsTyped(std::string_view term);
 
 // `members` are present nodes. `indexes` belongs to the nodes and the
 // similarity of `input`, whose captions are read when it is first used.

@@ -3,7 +3,6 @@
 import itertools
 import random
 import tarfile
-import unicodedata
 
 import pytest
 from freeze import FROZEN
@@ -133,8 +132,7 @@ def test_topics_are_named_by_their_words(server):
     for subject, id in ids.items():
         cluster = clusters[id]
         assert cluster.terms[0] in cluster.title
-        vocabulary = unicodedata.normalize("NFKC", VOCABULARIES[subject])
-        assert all(term in vocabulary for term in cluster.terms)
+        assert all(term in VOCABULARIES[subject] for term in cluster.terms)
         assert 0 < cluster.cohesion <= 1
         typical = cluster.description.typical_posts
         assert [subject_of(post.id) for post in typical] == [subject] * 3

@@ -3,6 +3,7 @@
 #include <string>
 #include <utility>
 
+#include "engine/words/naming.h"
 #include "server/queries/hidden.h"
 #include "server/rpc/messages/messages.h"
 
@@ -59,7 +60,7 @@ absl::Status FillTrend(const BriefingScope& scope, const briefing::Trend& trend,
                        v1::Trend& out) {
   ASSIGN_OR_RETURN(const briefing::WordedPosts all, scope.posts.Worded());
   for (const uint32_t term : trend.terms)
-    out.add_terms(std::string(all.words.terms[term]));
+    out.add_terms(TermAsTyped(all.words.terms[term]));
   out.set_term(out.terms(0));
   out.set_post_count(trend.posts.size());
   out.set_voice_count(trend.timeline.back());

@@ -162,10 +162,10 @@ TEST(Topics, ASubjectMayHaveShortWords) {
 }
 
 // Adds posts in which short terms come with prose that has little in common.
-void AddProse(Market& market) {
+void AddProse(Market& market, uint32_t words = 6) {
   market.AddSubject("o");
   for (uint32_t post = 0; post < kPosts; ++post) {
-    for (uint32_t word = 0; word < 6; ++word) {
+    for (uint32_t word = 0; word < words; ++word) {
       market.posts.rbegin()[post].terms.insert(
           fmt::format("prose{}x{}", post, word));
     }
@@ -176,6 +176,43 @@ TEST(Topics, SmallWordsAreBackground) {
   Market market;
   market.AddThreeSubjects();
   AddProse(market);
+  EXPECT_EQ(market.Cluster(), Planted(3, kPosts));
+}
+
+TEST(Topics, ASentenceOfTagsMakesNoSubjectOfSmallWords) {
+  Market market;
+  market.AddThreeSubjects();
+  AddProse(market, 14);
+  Post sentence;
+  for (int word = 0; word < 12; ++word) {
+    sentence.tags.push_back(fmt::format("o{}", word));
+    sentence.terms.insert(sentence.tags.back());
+  }
+  market.posts.push_back(sentence);
+  EXPECT_EQ(market.Cluster(), Planted(3, kPosts + 1));
+}
+
+TEST(Topics, TheTermsOfOtherTopicsMakeNoSubjectOfSmallWords) {
+  Market market;
+  market.AddThreeSubjects();
+  AddProse(market);
+  for (size_t subject = 0; subject < 3; ++subject) {
+    const std::string term = fmt::format("popular{}", subject);
+    for (size_t i = 0; i < kPosts; ++i) {
+      market.posts[subject * kPosts + i].terms.insert(term);
+      if (i % 10 != subject) market.posts.rbegin()[i].terms.insert(term);
+    }
+  }
+  EXPECT_EQ(market.Cluster(), Planted(3, kPosts));
+}
+
+TEST(Topics, ASetPhraseIsNoSubject) {
+  Market market;
+  market.AddThreeSubjects();
+  for (uint32_t i = 0; i < kPosts; ++i) {
+    const std::string own = fmt::format("own{}", i);
+    market.posts.push_back({.terms = {"coming", "soon", own}, .tags = {own}});
+  }
   EXPECT_EQ(market.Cluster(), Planted(3, kPosts));
 }
 
@@ -279,6 +316,18 @@ TEST(Topics, GivesAsManyAsAreAskedFor) {
   market.posts.push_back({{"coffee1", "coffee2", "flowers1", "flowers2"}});
   const Partition topics = market.Cluster(2);
   EXPECT_THAT(GroupSizes(topics), ElementsAre(2 * kPosts + 1, kPosts));
+}
+
+TEST(Topics, AskingForTooManyGivesTheFinestLevel) {
+  Market market;
+  market.AddThreeSubjects();
+  const Partition finest = market.Cluster(100);
+  EXPECT_GT(GroupSizes(finest).size(), 3);
+  market.model.clear();
+  EXPECT_EQ(market.Cluster(1'000'000), finest);
+  market.AddSubject("christmas");
+  EXPECT_GT(GroupSizes(market.Cluster(1'000'000)).size(),
+            GroupSizes(finest).size());
 }
 
 TEST(Topics, NoLeafExceedsTheLargestSize) {

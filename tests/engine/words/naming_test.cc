@@ -54,6 +54,32 @@ TEST(NamingTest, PassesOverTheSmallWordsOfARareLanguage) {
             "baguette, croissant, fromage");
 }
 
+TEST(NamingTest, LeavesOutSmallWordsThoughSomeoneTagsThem) {
+  WordGraph graph;
+  std::vector<uint32_t> others;
+  PutAlike(graph, 40, "#weather", others);
+  PutAlike(graph, 40, "#traffic", others);
+  std::vector<uint32_t> group;
+  PutAlike(graph, 18, "it is a wonderful morning concert", group);
+  PutAlike(graph, 2, "#it #is a wonderful morning #concert", group);
+  EXPECT_THAT(
+      Must(NameTopic(graph.Input(), IndexCache(), group)).terms,
+      testing::AllOf(testing::Contains("concert"),
+                     testing::Each(testing::Not(testing::AnyOf("it", "is")))));
+}
+
+TEST(NamingTest, SpellsThaiAndLaoAsTheCaptionsDo) {
+  for (const std::string water : {"น้\u0E33", "ນ້\u0EB3"}) {
+    WordGraph graph;
+    std::vector<uint32_t> group;
+    PutAlike(graph, 3, water, group);
+    PutAlike(graph, 3, "#" + water, group);
+    const TopicName topic = Must(NameTopic(graph.Input(), IndexCache(), group));
+    EXPECT_EQ(topic.terms.at(0), water);
+    EXPECT_TRUE(topic.name.starts_with(water));
+  }
+}
+
 TEST(NamingTest, ReadsCaptionsAgainOnlyAfterAFailure) {
   WordGraph graph;
   std::vector<uint32_t> group;
