@@ -44,7 +44,8 @@ std::string BackgroundAdvice(const ResultShape& shape) {
   }
   if (shape.words) {
     steps.emplace_back(
-        "check with `himag inspect` that the posts have captions");
+        "check with `himag inspect` that the captions have words in common "
+        "(emoji, numbers, links and handles do not count)");
   } else if (shape.posts) {
     steps.emplace_back("check with `himag inspect` that the posts have tags");
     steps.emplace_back("if they have, lower `similarity.threshold`");
@@ -53,18 +54,42 @@ std::string BackgroundAdvice(const ResultShape& shape) {
   return fmt::format("{}", fmt::join(steps, ", or "));
 }
 
+std::string FewTagsAdvice(const ResultShape& shape) {
+  if (!shape.clustering_of_topics.empty()) {
+    return fmt::format("for the topics of their words, use --clustering {}",
+                       shape.clustering_of_topics);
+  }
+  if (shape.method != nullptr && shape.method->default_links() == "words") {
+    return "to link them by their words, use --links words [field `links`]";
+  }
+  return "to find topics from their words, use --method topics [field "
+         "`method`] or --preset marketing [field `preset`]";
+}
+
+// Whether the method has found too few topics, and not the selection kept few.
+bool LacksTopics(const ResultShape& shape) {
+  const Selection& selection = shape.selection;
+  const bool keeps_all = selection.coverage == 1 && selection.min_cohesion == 0;
+  return keeps_all && 10 * shape.selected_clusters < 9 * shape.wanted_topics;
+}
+
 }  // namespace
 
 std::vector<std::string> Warnings(const ResultShape& shape) {
+  std::vector<std::string> warnings;
+  if (LacksTopics(shape)) {
+    warnings.push_back(fmt::format(
+        "`parameters.topics` asks for {}, but only {} could be found",
+        shape.wanted_topics, shape.selected_clusters));
+  }
   // In a smaller graph, one cluster or none is no surprise.
   constexpr uint64_t kFewestNodes = 20;
-  if (shape.nodes < kFewestNodes) return {};
+  if (shape.nodes < kFewestNodes) return warnings;
   const double covered = 1.0 * shape.selected_nodes / shape.nodes;
   const double largest = 1.0 * shape.largest_selected / shape.nodes;
   const double wanted = shape.selection.coverage;
   const std::string_view noun = shape.posts ? "posts" : "nodes";
-  std::vector<std::string> warnings;
-  if (largest >= 0.3 && largest >= 0.8 * covered) {
+  if (shape.wanted_topics != 1 && largest >= 0.3 && largest >= 0.8 * covered) {
     warnings.push_back(fmt::format(
         "one giant cluster holds {:.0f}% of the {}; to divide it, {}",
         100 * largest, noun, GiantAdvice(shape)));
@@ -83,9 +108,9 @@ std::vector<std::string> Warnings(const ResultShape& shape) {
     const uint64_t tagged = shape.nodes - shape.untagged;
     warnings.push_back(fmt::format(
         "only {} of {} posts ({:.0f}%) have tags, and links by tags miss the "
-        "rest; to find topics from their words, use --method topics [field "
-        "`method`] or --preset marketing [field `preset`]",
-        tagged, shape.nodes, 100.0 * tagged / shape.nodes));
+        "rest; {}",
+        tagged, shape.nodes, 100.0 * tagged / shape.nodes,
+        FewTagsAdvice(shape)));
   }
   return warnings;
 }

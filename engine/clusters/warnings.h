@@ -25,10 +25,15 @@ struct ResultShape {
   bool flat = false;      // It has one level, so no cluster has children.
   bool words = false;     // The edges come from words.
   uint64_t untagged = 0;  // With edges from tags, the posts that have none.
+  uint64_t selected_clusters = 0;
+  uint64_t wanted_topics = 0;  // 0 if no number was asked for.
+  // Another clustering of the graph that finds topics by words, if it has one.
+  std::string clustering_of_topics;
 };
 
 // Advice on a result that is one giant cluster or nearly all background, that
-// falls short of the coverage asked for, or that has few tags to go by.
+// falls short of the coverage or the topics asked for, or that has few tags to
+// go by.
 std::vector<std::string> Warnings(const ResultShape& shape);
 
 }  // namespace himag

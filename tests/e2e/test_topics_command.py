@@ -244,3 +244,73 @@ def test_a_new_subject_is_reported_by_name(himag):
 def test_the_advice_on_few_tags_names_flags():
     warnings = Command()("cluster", "-", stdin=posts() + TAGGED).stderr
     assert "--preset marketing" in warnings and "[field" not in warnings
+
+
+@pytest.mark.parametrize(
+    "flags, advice",
+    [
+        (("--method", "himag"), "--method topics"),
+        (("--links", "tags"), "--links words"),
+    ],
+)
+def test_the_advice_on_few_tags_does_not_offer_what_was_given(flags, advice):
+    words = "cluster", "-", "--preset", "marketing", *flags
+    warnings = Command()(*words, stdin=posts() + TAGGED).stderr
+    assert advice in warnings and "--preset" not in warnings
+
+
+def test_the_advice_on_few_tags_points_to_existing_topics(market):
+    warnings = market("refresh", "g").stderr
+    assert "--clustering topics" in warnings and "--preset" not in warnings
+
+
+def test_asking_for_too_many_topics_gives_the_finest_and_says_so():
+    words = "cluster", "-", "--method", "topics", "--format", "jsonl", "--topics"
+    run = Command()(*words, 5000, stdin=posts())
+    found = sum(json.loads(line)["selected"] for line in run.stdout.splitlines())
+    assert found >= len(SUBJECTS)
+    assert f"--topics asks for 5000, but only {found} " in run.stderr
+    assert "warning" not in Command()(*words, len(SUBJECTS), stdin=posts()).stderr
+
+
+def test_one_topic_is_no_giant_if_one_was_asked_for():
+    near = {name: SUBJECTS[name] + " breakfast" for name in ("coffee", "baking")}
+    near["cafe"] = "espresso latte beans flour oven crust"
+    run = Command()(
+        "cluster", "-", "--method", "topics", "--topics", 1, stdin=posts(near)
+    )
+    assert run.stdout.startswith("1 cluster ") and "(100%)" in run.stdout
+    assert "giant" not in run.stderr
+
+
+def test_captions_of_emoji_are_told_that_they_lack_words():
+    rows = [json.dumps({"id": f"p{i}", "caption": "😀🎉"}) + "\n" for i in range(30)]
+    run = Command()("cluster", "-", "--method", "topics", stdin="".join(rows))
+    assert "emoji" in run.stderr
+
+
+def test_a_preset_goes_with_another_method(himag):
+    himag("create", "plain", "--preset", "marketing")
+    himag("create", "g", "--preset", "marketing", "--method", "topics")
+    assert clusterings(himag) == clusterings(himag, "plain")
+    himag("update", "g", "--preset", "precise", "--method", "lambdacc")
+    assert clusterings(himag)["default"]["method"] == "lambdacc"
+
+
+def test_a_parameter_of_another_method_names_the_missing_flag(market):
+    for words in (
+        ["cluster", "-"],
+        ["create", "h"],
+        ["create", "g", "--clustering", "c"],
+    ):
+        error = market.error(*words, "--topics", 3, stdin=posts())
+        assert "give --method topics" in error, words
+    assert "give --clustering topics" in market.error("update", "g", "--topics", 3)
+    assert "give --method lambdacc" in market.error("update", "g", "--lambda", 0.1)
+
+
+def test_programs_are_told_the_links_of_each_clustering(market):
+    rows = clusterings(market)
+    assert (rows["default"]["links"], rows["topics"]["links"]) == ("tags", "words")
+    header, *lines = market("clusterings", "g", "--format", "csv").stdout.splitlines()
+    assert header.endswith(",parameters,links") and lines[1].endswith(",words")

@@ -3,6 +3,7 @@
 #include "client/command/commands/commands.h"
 #include "client/command/flags/input.h"
 #include "client/command/flags/settings.h"
+#include "client/command/frame/field_flags.h"
 #include "client/command/printing/results.h"
 #include "client/sample/sample.h"
 #include "engine/data/hashtags.h"
@@ -37,7 +38,11 @@ class ClusterFiles final : public Command {
     settings_.WarnIfUnused(graph.kind());
     ASSIGN_OR_RETURN(const v1::Job job,
                      client.Refresh(target.ClusteringName(), ShowJob));
-    ASSIGN_OR_RETURN(const v1::Snapshot snapshot, ResultOf(client, job));
+    ASSIGN_OR_RETURN(const v1::Snapshot snapshot,
+                     FetchSnapshot(client, job.snapshot()));
+    for (const std::string& warning : snapshot.warnings()) {
+      Warn(settings_.WithoutOwnPreset(WithFlags(warning)));
+    }
     if (!session.for_people()) {
       return PrintTree(client, snapshot, session.format(), stdout);
     }

@@ -197,6 +197,8 @@ class ListClusterings final : public TargetCommand {
         std::ranges::count(listed.clusterings(), kWordLinks,
                            &v1::Clustering::effective_links) > 0;
     if (shows_links) columns.insert(columns.begin() + 2, "links");
+    // Programs may count on the places of the other columns.
+    if (!session.for_people()) columns.emplace_back("links");
     files::RowPrinter printer = session.Printer(columns);
     for (const v1::Clustering& clustering : listed.clusterings()) {
       printer.Text(client::IdOf(clustering.name())).Text(clustering.method());
@@ -215,6 +217,8 @@ class ListClusterings final : public TargetCommand {
       }
       std::ranges::sort(parameters);
       printer.Texts(parameters);
+      if (!session.for_people())
+        PrintText(clustering.effective_links(), printer);
     }
     return printer.Finish();
   }

@@ -8,6 +8,11 @@ void AddedClusterings::Plan(const v1::Preset& preset,
                             v1::UpdateClusteringRequest& given) {
   for (const v1::Clustering& settings : preset.added_clusterings()) {
     planned_.push_back({.settings = settings});
+    auto& mask = *given.mutable_update_mask()->mutable_paths();
+    if (given.clustering().method() == settings.method()) {
+      given.mutable_clustering()->clear_method();
+      mask.erase(std::ranges::find(mask, "method"));
+    }
     const std::string& parameter = settings.method();
     if (!given.clustering().parameters().contains(parameter)) continue;
 
@@ -16,7 +21,6 @@ void AddedClusterings::Plan(const v1::Preset& preset,
     (*planned.settings.mutable_parameters())[parameter] =
         given.clustering().parameters().at(parameter);
     given.mutable_clustering()->mutable_parameters()->erase(parameter);
-    auto& mask = *given.mutable_update_mask()->mutable_paths();
     mask.erase(std::ranges::find(mask, "parameters." + parameter));
   }
 }

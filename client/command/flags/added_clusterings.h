@@ -12,8 +12,8 @@ namespace himag::command {
 
 class AddedClusterings {
  public:
-  // Notes the clusterings of `preset`. Each takes out of `given` the parameter
-  // that is named after its method, as that of --topics is.
+  // Notes the clusterings of `preset`. Each takes out of `given` its own
+  // method, and the parameter that is named after it, as that of --topics is.
   void Plan(const v1::Preset& preset, v1::UpdateClusteringRequest& given);
 
   // Creates those that the graph lacks. One that it has keeps its settings, but

@@ -6,6 +6,7 @@
 #include <array>
 #include <limits>
 
+#include "absl/strings/str_replace.h"
 #include "client/command/flags/parameters.h"
 #include "client/command/flags/period.h"
 #include "client/command/flags/tag_weights.h"
@@ -57,6 +58,34 @@ absl::Status CheckServerKnowsLinks(const Client& client) {
     if (!method.default_links().empty()) return absl::OkStatus();
   }
   return FailedPrecondition("the server has no --links; upgrade himagd");
+}
+
+// If `status` refuses a parameter that belongs to another method, adds the flag
+// that is missing. `others` are the clusterings that --clustering could name.
+absl::Status WithMissingFlag(const Client& client, const absl::Status& status,
+                             const std::vector<v1::Clustering>& others) {
+  if (!absl::IsInvalidArgument(status)) return status;
+  const auto listed =
+      client.Call(&Clusterings::ListMethods, v1::ListMethodsRequest());
+  if (!listed.ok()) return status;
+  const std::string message(status.message());
+  const auto is_refused = [&](const v1::Method::Parameter& parameter) {
+    return message.find("has no parameter " + Quoted(parameter.name())) !=
+           std::string::npos;
+  };
+  std::vector<std::string> flags;
+  for (const v1::Method& method : listed->methods()) {
+    if (std::ranges::none_of(method.parameters(), is_refused)) continue;
+    for (const v1::Clustering& other : others) {
+      if (other.method() != method.name()) continue;
+      flags.push_back(
+          fmt::format("--clustering {}", client::IdOf(other.name())));
+    }
+    flags.push_back("--method " + method.name());
+  }
+  if (flags.empty()) return status;
+  return InvalidArgument("{}; to set that parameter, give {}", message,
+                         fmt::join(flags, " or "));
 }
 
 }  // namespace
@@ -213,9 +242,20 @@ absl::Status Settings::ExpandPreset(const Client& client) {
     return absl::OkStatus();
   }
   added_.Plan(*preset, clustering_);
-  FillGaps(preset->clustering(), preset->clustering_paths(), clustering,
+  auto paths = preset->clustering_paths();
+  auto parameters = preset->clustering().parameters();
+  // A preset's parameters are those of the default method, which is the first.
+  if (!clustering.method().empty() &&
+      clustering.method() != listed.methods(0).name()) {
+    const auto is_parameter = [](const std::string& path) {
+      return path.starts_with("parameters.");
+    };
+    paths.erase(std::remove_if(paths.begin(), paths.end(), is_parameter),
+                paths.end());
+    parameters.clear();
+  }
+  FillGaps(preset->clustering(), paths, clustering,
            *clustering_.mutable_update_mask());
-  const auto& parameters = preset->clustering().parameters();
   clustering.mutable_parameters()->insert(parameters.begin(), parameters.end());
   return absl::OkStatus();
 }
@@ -239,6 +279,12 @@ void Settings::WarnIfUnused(v1::Graph::Kind kind) const {
         "the graph holds edges, so the settings for posts (similarity, "
         "--retention and --keep-edges) have no effect");
   }
+}
+
+std::string Settings::WithoutOwnPreset(std::string_view advice) const {
+  if (preset_.empty()) return std::string(advice);
+  const std::string offer = " or --preset " + preset_;
+  return absl::StrReplaceAll(std::string(advice), {{offer, ""}});
 }
 
 absl::Status Settings::Create(const Client& client, const Target& target,
@@ -327,7 +373,9 @@ absl::Status Settings::CreateClustering(const Client& client,
   auto request = Below<v1::CreateClusteringRequest>(target.GraphName());
   request.set_clustering_id(*target.clustering);
   *request.mutable_clustering() = clustering_.clustering();
-  return client.Call(&Clusterings::CreateClustering, request).status();
+  return WithMissingFlag(
+      client, client.Call(&Clusterings::CreateClustering, request).status(),
+      {});
 }
 
 absl::Status Settings::UpdateClustering(const Client& client,
@@ -337,7 +385,16 @@ absl::Status Settings::UpdateClustering(const Client& client,
   v1::UpdateClusteringRequest request = clustering_;
   request.mutable_clustering()->set_name(target.ClusteringName());
   request.set_validate_only(dry_run);
-  return client.Call(&Clusterings::UpdateClustering, request).status();
+  const absl::Status status =
+      client.Call(&Clusterings::UpdateClustering, request).status();
+  if (!absl::IsInvalidArgument(status)) return status;
+  const auto listed =
+      client.List(&Clusterings::ListClusterings,
+                  Below<v1::ListClusteringsRequest>(target.GraphName()));
+  if (!listed.ok()) return status;
+  return WithMissingFlag(
+      client, status,
+      {listed->clusterings().begin(), listed->clusterings().end()});
 }
 
 }  // namespace himag::command

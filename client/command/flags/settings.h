@@ -4,6 +4,7 @@
 #define HIMAG_CLIENT_COMMAND_FLAGS_SETTINGS_H_
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "client/command/flags/added_clusterings.h"
@@ -32,6 +33,8 @@ class Settings {
   absl::Status Check(const Target& target) const;
   // Warns of given settings that mean nothing to a graph of this kind.
   void WarnIfUnused(v1::Graph::Kind kind) const;
+  // `advice`, without its offer of the preset that is given already.
+  std::string WithoutOwnPreset(std::string_view advice) const;
 
   // Creates a graph. With a clustering named, adds that to the graph, which
   // may exist.

@@ -21,7 +21,7 @@ absl::Status GetSnapshot(const Call& call,
                    call.Find(request.name(), kSnapshotPattern));
   ASSIGN_OR_RETURN(const SnapshotRecord* record,
                    target.clustering->FindSnapshot(target.name.snapshot));
-  FillSnapshot(target.name, *record, response);
+  FillSnapshot(target, *record, response);
   return absl::OkStatus();
 }
 
@@ -40,7 +40,7 @@ absl::Status ListSnapshots(const Call& call,
       },
       response,
       [&](const SnapshotRecord& record) {
-        FillSnapshot(target.name, record, *response.add_snapshots());
+        FillSnapshot(target, record, *response.add_snapshots());
       });
   return absl::OkStatus();
 }
@@ -130,7 +130,7 @@ absl::Status GetClusterHistory(const Call& call,
                                       *record, request.cluster_id()));
     if (entry.size == 0 && entry.changes.empty()) continue;
     v1::ClusterHistory::Entry& out = *response.add_entries();
-    FillSnapshot(target.name, *record, *out.mutable_snapshot());
+    FillSnapshot(target, *record, *out.mutable_snapshot());
     out.set_size(entry.size);
     out.set_selected(entry.selected);
     for (const Change& change : entry.changes)

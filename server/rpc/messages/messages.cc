@@ -16,6 +16,26 @@
 namespace himag::rpc {
 namespace {
 
+// 0 if the settings ask for no number.
+uint64_t WantedTopics(const storage::ClusteringSettings& settings) {
+  const auto found = settings.parameters().find("topics");
+  if (found == settings.parameters().end()) return 0;
+  return static_cast<uint64_t>(found->second);
+}
+
+// The id of a clustering beside that of `target` which finds topics by words,
+// whether or not it has been refreshed. Empty if there is none.
+std::string OtherClusteringOfTopics(const Target& target) {
+  for (const auto& [id, other] : target.state->clusterings) {
+    const storage::ClusteringSettings& settings = other.record.settings();
+    if (&other != target.clustering && settings.method() == "topics" &&
+        LinksOnPosts(settings) == "words") {
+      return id;
+    }
+  }
+  return "";
+}
+
 std::vector<uint32_t> StrongestMembers(const SnapshotView& view,
                                        std::span<const uint32_t> members,
                                        size_t count) {
@@ -67,8 +87,9 @@ bool HasPosts(const GraphState& graph) {
   return graph.record.kind() != storage::GraphRecord::EDGES;
 }
 
-void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
+void FillSnapshot(const Target& target, const storage::SnapshotRecord& record,
                   v1::Snapshot& out) {
+  const Name& clustering = target.name;
   out.set_name(
       SnapshotName(clustering.graph, clustering.clustering, record.number()));
   out.set_number(record.number());
@@ -97,7 +118,10 @@ void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
             .selection = SelectionOf(record.settings()),
             .flat = record.level_count() == 1,
             .words = IsLinkedByWords(record),
-            .untagged = record.untagged_node_count()})) {
+            .untagged = record.untagged_node_count(),
+            .selected_clusters = record.selected_cluster_count(),
+            .wanted_topics = WantedTopics(record.settings()),
+            .clustering_of_topics = OtherClusteringOfTopics(target)})) {
     out.add_warnings(std::move(warning));
   }
 }

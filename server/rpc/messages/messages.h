@@ -32,7 +32,8 @@ class PostReader {
 // Whether the nodes of the graph are posts.
 bool HasPosts(const GraphState& graph);
 
-void FillSnapshot(const Name& clustering, const storage::SnapshotRecord& record,
+// `target` names the clustering of `record`.
+void FillSnapshot(const Target& target, const storage::SnapshotRecord& record,
                   v1::Snapshot& out);
 
 // The rest take a target that has its snapshot. `cluster` is an index.
