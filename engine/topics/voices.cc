@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/container/flat_hash_map.h"
 #include "engine/data/node_log.h"
+#include "engine/data/post_words.h"
 #include "engine/disjoint_sets.h"
 #include "engine/topics/placement.h"
 
@@ -13,6 +15,10 @@ namespace {
 // Posts that are this similar by their words are copies. Texts on one subject
 // are often alike, but seldom as much.
 constexpr double kCopySimilarity = 0.85;
+// Posts from a narrow vocabulary form chains of such copies, whose ends have
+// little in common. The copies of a chain share less than this of their terms.
+constexpr double kLeastOverlap = 0.75;
+constexpr double kSameTerms = 0.99;  // The similarity of exact copies.
 // An account repeats its own tags. So posts without an author are one voice if
 // they share this many tags, and those are this share of the tags of both.
 constexpr double kRepeatedTags = 4;
@@ -57,11 +63,51 @@ bool RepeatTags(std::span<const uint32_t> a, std::span<const uint32_t> b) {
   return shared >= needed;
 }
 
+// The chance that one of `vertices` has a term that another has.
+double OverlapOfTerms(const MethodInput& input,
+                      std::span<const uint32_t> vertices) {
+  absl::flat_hash_map<uint32_t, uint32_t> counts;
+  uint64_t uses = 0;
+  uint64_t shared = 0;  // Pairs of uses of one term.
+  for (const uint32_t vertex : vertices) {
+    for (const uint32_t term : input.words->Of(input.keys[vertex])) {
+      if (input.words->weights[term] == 0) continue;
+      ++uses;
+      shared += counts[term]++;
+    }
+  }
+  return 2.0 * shared / std::max<uint64_t>(uses * (vertices.size() - 1), 1);
+}
+
+// By vertex: whether near copies join it only to a chain.
+std::vector<bool> FindChains(const MethodInput& input) {
+  constexpr size_t kShortestChain = 8;
+  DisjointSets sets(input.graph.size());
+  for (const auto& [a, b, weight] : input.graph.edges) {
+    if (weight >= kCopySimilarity && !sets.Connected(a, b)) sets.Unite(a, b);
+  }
+  Partition groups(input.graph.size());
+  for (uint32_t vertex = 0; vertex < groups.size(); ++vertex)
+    groups[vertex] = sets.Find(vertex);
+  const std::vector<uint32_t> sizes = GroupSizes(groups);
+  for (uint32_t& group : groups) {
+    if (sizes[group] < kShortestChain) group = kNone;
+  }
+  CloseGaps(groups);
+  std::vector<bool> chained(groups.size());
+  for (const std::vector<uint32_t>& members : MembersOfGroups(groups)) {
+    if (OverlapOfTerms(input, members) >= kLeastOverlap) continue;
+    for (const uint32_t vertex : members) chained[vertex] = true;
+  }
+  return chained;
+}
+
 // For each vertex, the vertex that stands for its block.
 Partition FindBlocks(const MethodInput& input, const Partition& authors) {
   Partition blocks(input.graph.size());
   DisjointSets sets(input.graph.size());
   if (input.words != nullptr) {
+    const std::vector<bool> chained = FindChains(input);
     std::vector<std::span<const uint32_t>> tags(blocks.size());
     for (size_t vertex = 0; vertex < tags.size(); ++vertex) {
       if (input.nodes == nullptr || authors[vertex] != kNone) continue;
@@ -69,9 +115,8 @@ Partition FindBlocks(const MethodInput& input, const Partition& authors) {
     }
     for (const auto& [a, b, weight] : input.graph.edges) {
       if (weight < kRepeatedSimilarity || sets.Connected(a, b)) continue;
-      if (weight >= kCopySimilarity || RepeatTags(tags[a], tags[b])) {
-        sets.Unite(a, b);
-      }
+      const bool copies = weight >= (chained[a] ? kSameTerms : kCopySimilarity);
+      if (copies || RepeatTags(tags[a], tags[b])) sets.Unite(a, b);
     }
   }
   for (uint32_t vertex = 0; vertex < blocks.size(); ++vertex) {

@@ -66,6 +66,21 @@ void FindTermsOfBatch(const LinkInput& input, const Dictionary& known,
   }
 }
 
+// As MostTextsOfATerm(), but for a vocabulary so narrow that most of what is
+// said would be too common. Then a term may be in two fifths of `texts`.
+uint32_t MostTextsOfAWeighedTerm(std::span<const uint32_t> text_counts,
+                                 uint32_t texts) {
+  const uint32_t usual = MostTextsOfATerm(texts);
+  uint64_t uses = 0;
+  uint64_t common_uses = 0;
+  for (const uint32_t count : text_counts) {
+    uses += count;
+    if (count > usual && 5 * uint64_t{count} <= 2 * uint64_t{texts})
+      common_uses += count;
+  }
+  return 2 * common_uses > uses ? 2 * uint64_t{texts} / 5 : usual;
+}
+
 }  // namespace
 
 std::span<const std::string_view> TermSpeller::Spell(
@@ -228,7 +243,7 @@ void TermReader::Remove(uint32_t node) {
 
 void TermReader::Weigh() {
   constexpr double kSquareUnit = 1 << 10;
-  const uint32_t most = MostTextsOfATerm(text_count_);
+  const uint32_t most = MostTextsOfAWeighedTerm(text_counts_, text_count_);
   words_.weights.assign(words_.terms.size(), 0);
   squares_.assign(words_.terms.size(), 0);
   for (uint32_t term = 0; term < words_.terms.size(); ++term) {

@@ -164,6 +164,20 @@ def test_a_group_that_an_unselected_one_absorbs_has_not_ended(server):
     assert told(graph) == []
 
 
+def test_a_purged_group_is_no_event(server):
+    graph = Graph(server)
+    graph.add(group("a", 5))
+    graph.refresh()
+    graph.add(group("b", 5))
+    graph.refresh()
+    assert told(graph) == [("born", graph.id_of("b-0"))]
+    graph.remove(*(f"b-{i}" for i in range(5)))
+    server.api.PurgeGraph(name=graph.name)
+    assert told(graph) == []
+    graph.refresh()
+    assert told(graph) == []
+
+
 def test_growth_counts_against_a_groups_usual_share(server):
     graph = Graph(server)
     graph.add(group("big", 60, day=1) + group("small", 5, day=1))

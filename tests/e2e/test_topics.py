@@ -124,6 +124,22 @@ def test_every_method_runs_on_both_links(server, method, links):
     verify(server)
 
 
+@pytest.mark.parametrize("subjects, count, words", [(3, 100, 6), (2, 400, 10)])
+def test_subjects_may_have_a_narrow_vocabulary(server, subjects, count, words):
+    """Each post is then a near copy of some others, and each word is common."""
+    draw = random.Random(1)
+    posts = []
+    for subject in SUBJECTS[:subjects]:
+        vocabulary = VOCABULARIES[subject].split()
+        if subjects == 2:
+            vocabulary += [f"{word}en" for word in vocabulary]
+        for number in range(count):
+            caption = " ".join(draw.sample(vocabulary, draw.randint(words - 2, words)))
+            posts.append(pb.Post(id=f"{subject}-{number}", caption=caption))
+    graph = topics_of(server, posts)
+    assert set(ids_by_subject(graph)) == set(SUBJECTS[:subjects])
+
+
 def test_topics_are_named_by_their_words(server):
     graph = topics_of(server, market())
     ids = ids_by_subject(graph)

@@ -118,7 +118,8 @@ class Report final : public Question {
           NounOf(briefing.snapshot));
     }
     if (!briefing.report.trends().empty()) {
-      Say("`himag posts {} --term WORD` has the posts of a trend.",
+      Say("`himag posts {} --period 7d --term WORD`, with a --term for each of "
+          "its words, has the posts of a trend.",
           target_.graph);
     }
     return absl::OkStatus();
@@ -197,6 +198,10 @@ class Influencers final : public Question {
   absl::Status Check(const Session& /*unused*/) const override {
     if (topic_ && !request_.about().empty()) {
       return InvalidArgument("give --about or --topic, not both");
+    }
+    if (request_.has_max_followers() &&
+        request_.min_followers() > request_.max_followers()) {
+      return InvalidArgument("--min-followers is above --max-followers");
     }
     return absl::OkStatus();
   }

@@ -26,10 +26,11 @@ absl::StatusOr<std::string> LabelOfCurated(const Client& client,
   const std::string name = client::ClusterName(
       client::SnapshotName(target.graph, curation.clustering_id()),
       curation.cluster_id());
-  const auto cluster =
+  auto cluster =
       client.Call(&Snapshots::GetCluster, Named<v1::GetClusterRequest>(name));
   if (absl::IsNotFound(cluster.status())) return "";
   RETURN_IF_ERROR(cluster.status());
+  cluster->clear_title();
   if (cluster->terms().empty()) return LabelOf(*cluster);
   return FirstTerms(cluster->terms(), 4);
 }

@@ -142,11 +142,12 @@ Listing TrendListing(const Repeated<v1::Trend>& trends) {
 }
 
 Listing InfluencerListing(const Repeated<v1::Influencer>& influencers) {
-  Listing listing{.title = "Leading authors",
-                  .remark = "whose posts drew the most likes and comments",
-                  .subject_header = "author",
-                  .figure_headers = {"posts", "share", "followers",
-                                     "engagement", "rate", "last post"}};
+  Listing listing{
+      .title = "Leading authors",
+      .remark = "whose posts together drew the most likes and comments",
+      .subject_header = "author",
+      .figure_headers = {"posts", "share", "followers", "engagement", "rate",
+                         "last post"}};
   if (std::ranges::none_of(influencers, &v1::Influencer::has_engagement)) {
     listing.remark = "who posted most";
   }

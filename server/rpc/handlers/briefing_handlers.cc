@@ -53,7 +53,10 @@ absl::StatusOr<uint32_t> FindTopic(const Target& target, int64_t topic_id) {
     return InvalidArgument("`topic_id` is {}, but cannot be negative",
                            topic_id);
   if (topic_id == 0) return kNone;
-  return FindCluster(target, topic_id);
+  const absl::StatusOr<uint32_t> cluster = FindCluster(target, topic_id);
+  if (cluster.ok()) return cluster;
+  return Annotate(cluster.status(),
+                  "clustering " + Quoted(target.clustering->record.id()));
 }
 
 // Keeps the `posts` that are `about` a text and in `topic`, where these are
@@ -177,8 +180,7 @@ absl::StatusOr<Ranking<briefing::Suggestion>> MakeSuggestionRanking(
     const BriefingScope& scope, const v1::SuggestTagsRequest& request) {
   const HiddenPosts hidden(scope.curation(), *scope.target.view, {});
   const std::vector<uint32_t> shown = hidden.RemoveFrom(scope.counted());
-  const Needs needs = {.authors = true,
-                       .times = request.has_until() || request.has_period(),
+  const Needs needs = {.times = request.has_until() || request.has_period(),
                        .likes = true};
   Ranking<briefing::Suggestion> ranking = {
       .basis = MakeBasis(scope, shown.size(), needs)};

@@ -65,8 +65,11 @@ void WarnOfTopics(const BriefingScope& scope, v1::Basis& basis) {
   }
   if (!basis.has_topics()) {
     basis.add_warnings(
-        "the clusters are not topics; for those, refresh a clustering with the "
-        "method `topics`");
+        "the clusters are not topics; those come from a clustering with the "
+        "method `topics`, once it is refreshed");
+  } else if (view.record().selected_cluster_count() == 0) {
+    basis.add_warnings(
+        "no topic was found; that takes three voices with words in common");
   }
   if (view.unseen_post_count() > 0) {
     basis.add_warnings(fmt::format(

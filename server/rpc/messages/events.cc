@@ -100,14 +100,20 @@ absl::Status FillEvents(
       const SnapshotView* old = before->view.get();
       const uint32_t cluster =
           old == nullptr ? kNone : old->FindCluster(change->id);
-      if (cluster != kNone && StayTogether(view, old->MembersOf(cluster)))
-        continue;
+      if (cluster != kNone) {
+        const std::vector<uint32_t> members = old->MembersOf(cluster);
+        // Without members it has been purged, and nothing is known of it.
+        if (members.empty() || StayTogether(view, members)) continue;
+      }
       RETURN_IF_ERROR(DescribeEnded(target, *before, cluster, *change,
                                     *event.mutable_cluster()));
       if (event.cluster().hidden()) continue;
     } else {
       const uint32_t cluster = view.FindCluster(change->id);
-      if (IsHidden(*target.state->curation, view, cluster)) continue;
+      if (IsHidden(*target.state->curation, view, cluster) ||
+          view.MembersOf(cluster).empty()) {
+        continue;
+      }
       RETURN_IF_ERROR(describe(cluster, *event.mutable_cluster()));
     }
     *event.mutable_change() = MakeChange(*change);
