@@ -20,6 +20,7 @@
 #include "engine/data/edge_log.h"
 #include "engine/data/node_log.h"
 #include "engine/data/post_words.h"
+#include "engine/data/vectors.h"
 #include "engine/hierarchy.h"
 #include "engine/histogram.h"
 #include "engine/index_cache.h"
@@ -47,6 +48,9 @@ class Links {
     const Histogram* histogram = nullptr;
     std::span<const Edge> all_edges;
     const PostWords* words = nullptr;  // Set if words have made the edges.
+    // Each node has chosen its nearest. Between nodes that have not changed,
+    // an edge then seldom comes, and keeps its rank by weight.
+    bool of_neighbors = false;
   };
 
   // How the graph has grown since the clustering's previous snapshot.
@@ -87,6 +91,7 @@ struct LinkInput {
   uint64_t similarity_version = 1;
   uint64_t graph_version = 0;
   Captions* captions = nullptr;  // Null only for kinds that read no text.
+  Vectors* vectors = nullptr;    // Null only for kinds that read no vectors.
   // For links that depend on their history: link all nodes anew.
   bool rebuild = false;
 
@@ -123,6 +128,7 @@ struct Neighbor {
 struct NewPost {
   std::span<const std::string> tags;  // Normalised and distinct.
   std::string_view caption;
+  std::span<const float> vector;  // Empty, or as those of the graph are.
 };
 
 // A kind of links has no state, and is safe to use from any thread.
@@ -148,9 +154,22 @@ class LinkKind {
       const Context& context) const = 0;
 
   // Sets how alike the members of each cluster are. The rows hold nodes.
-  // `cache` is null, or that of a store which has been updated with `input`.
+  // `cache` is that of a store which has been updated with `input`, or one from
+  // ReadForCohesion().
   virtual void SetCohesion(const LinkInput& input, const LinkCache* cache,
                            int threads, Hierarchy& hierarchy) const = 0;
+
+  // Reads what SetCohesion() needs, where no store has been updated. It may
+  // give null.
+  virtual absl::StatusOr<std::unique_ptr<LinkCache>> ReadForCohesion(
+      const LinkInput& /*input*/, const Context& /*context*/) const {
+    return nullptr;
+  }
+
+  // Lets the queries that use `indexes` start from what an update has left in
+  // `cache`, which may go on to later versions of the graph.
+  virtual void ShareWithQueries(const LinkCache& /*cache*/,
+                                const IndexCache& /*indexes*/) const {}
 
   // For linking all nodes anew.
   virtual absl::StatusOr<LinkEstimate> Estimate(

@@ -34,7 +34,8 @@ absl::StatusOr<MethodUpdate> Method::Update(const MethodChange& change,
                              .model = state.model,
                              .max_size = change.max_size,
                              .nodes = change.nodes,
-                             .words = change.links.shape().words};
+                             .words = change.links.shape().words,
+                             .of_neighbors = change.links.shape().of_neighbors};
   ASSIGN_OR_RETURN(MethodOutput output, Run(input, values, context));
   const bool had_model = !state.model.empty();
   state.model = std::move(output.model);

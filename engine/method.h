@@ -63,6 +63,7 @@ struct MethodInput {
   // What is known of the posts, if anything. `keys` has each vertex's node.
   const NodeLog* nodes = nullptr;
   const PostWords* words = nullptr;  // Set if words have made the edges.
+  bool of_neighbors = false;         // As in Links::Shape.
 };
 
 struct MethodOutput {

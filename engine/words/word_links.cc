@@ -63,7 +63,9 @@ class WordLinks final : public Links {
   }
 
   Shape shape() const override {
-    return {.twins = twins_, .words = &cache_->reader.words()};
+    return {.twins = twins_,
+            .words = &cache_->reader.words(),
+            .of_neighbors = true};
   }
   uint32_t VertexOf(uint32_t node) const override {
     return input_.nodes.Has(node) ? node : kNone;
