@@ -7,6 +7,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -131,6 +132,10 @@ struct NewPost {
   std::span<const float> vector;  // Empty, or as those of the graph are.
 };
 
+// Gives `sink` each edge that has an end among `vertices`, which ascend, once.
+using EdgeFinder = std::function<absl::Status(
+    std::span<const uint32_t> vertices, const EdgeSink& sink)>;
+
 // A kind of links has no state, and is safe to use from any thread.
 class LinkKind {
  public:
@@ -170,6 +175,13 @@ class LinkKind {
   // `cache`, which may go on to later versions of the graph.
   virtual void ShareWithQueries(const LinkCache& /*cache*/,
                                 const IndexCache& /*indexes*/) const {}
+
+  // For edges that are needed after a method has taken its own. `store` has
+  // been updated with `input`, and must outlive the result, as must `context`.
+  // By default it calls Update() again, which has nothing left to link, and
+  // holds all pairs; that suits links whose vertices are the nodes.
+  virtual absl::StatusOr<EdgeFinder> MakeEdgeFinder(
+      const LinkInput& input, LinkStore& store, const Context& context) const;
 
   // For linking all nodes anew.
   virtual absl::StatusOr<LinkEstimate> Estimate(

@@ -46,6 +46,10 @@ class Transaction {
   void Delete(std::string_view key);
   void DeletePrefix(std::string_view prefix);
 
+  // Makes room for changes of about that many bytes, so that a large
+  // transaction is not copied as it grows.
+  void Reserve(size_t change_bytes);
+
   size_t bytes() const;
 
  private:

@@ -199,7 +199,10 @@ absl::Status Database::CheckLog(bool drop_torn_write) {
 
 absl::Status Database::OpenFiles(Compactions compactions) {
   rocksdb::Options options = RocksOptions();
-  options.disable_auto_compactions = compactions == Compactions::kOnRequest;
+  // A store in memory lasts for one command, and compacting it would hold its
+  // data twice.
+  options.disable_auto_compactions =
+      compactions == Compactions::kOnRequest || memory_ != nullptr;
   const AllocationGuard guard(AllocationGuard::kWrite);
   rocksdb::DB* db = nullptr;
   RETURN_IF_ERROR(FromRocks(rocksdb::DB::Open(options, path_, &db)));

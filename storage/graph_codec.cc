@@ -11,6 +11,8 @@ namespace {
 constexpr uint32_t kKindMask = 3;
 constexpr uint32_t kHasTime = 4;
 constexpr uint32_t kHasText = 8;
+constexpr uint32_t kHasVector = 16;
+constexpr uint32_t kOnlyVector = 32;
 
 }  // namespace
 
@@ -20,11 +22,15 @@ void EncodeRevision(const StoredRevision& revision, Encoder& out) {
   if (revision.kind != Revision::Kind::kPresent) return out.Number(kind);
   const bool has_time = revision.time != kNoTime;
   const bool has_text = revision.fingerprint != 0;
-  out.Number(kind | (has_time ? kHasTime : 0) | (has_text ? kHasText : 0));
+  const bool has_vector = revision.vector_fingerprint != 0;
+  out.Number(kind | (has_time ? kHasTime : 0) | (has_text ? kHasText : 0) |
+             (has_vector ? kHasVector : 0) |
+             (revision.only_vector ? kOnlyVector : 0));
   out.String(revision.id);
   out.String(revision.author);
   if (has_time) out.Signed(revision.time);
   if (has_text) out.Fixed(revision.fingerprint);
+  if (has_vector) out.Fixed(revision.vector_fingerprint);
   out.Number(revision.tags.size());
   for (const std::string_view tag : revision.tags) out.String(tag);
 }
@@ -37,13 +43,15 @@ absl::Status DecodeRevisions(
   while (!in.done()) {
     revision.tags.clear();
     revision = {.node = in.Below(node_limit), .tags = std::move(revision.tags)};
-    const uint32_t flags = in.Below(2 * kHasText);
+    const uint32_t flags = in.Below(2 * kOnlyVector);
     revision.kind = static_cast<Revision::Kind>(flags & kKindMask);
     if (revision.kind == Revision::Kind::kPresent) {
       revision.id = in.String();
       revision.author = in.String();
       if ((flags & kHasTime) != 0) revision.time = in.Signed();
       if ((flags & kHasText) != 0) revision.fingerprint = in.Fixed();
+      if ((flags & kHasVector) != 0) revision.vector_fingerprint = in.Fixed();
+      revision.only_vector = (flags & kOnlyVector) != 0;
       revision.tags.resize(in.Count());
       for (std::string_view& tag : revision.tags) tag = in.String();
     }

@@ -28,6 +28,8 @@ struct StoredRevision {
   std::string_view author;
   int64_t time = kNoTime;
   uint64_t fingerprint = 0;
+  uint64_t vector_fingerprint = 0;
+  bool only_vector = false;
   std::vector<std::string_view> tags;
 };
 

@@ -37,6 +37,7 @@ VersionRecord VersionOf(const GraphRecord& graph) {
   version.set_version(graph.version());
   *version.mutable_logs() = graph.logs();
   version.set_retention(graph.retention());
+  if (graph.has_vectors()) *version.mutable_vectors() = graph.vectors();
   return version;
 }
 

@@ -22,6 +22,7 @@ enum class GraphTable : char {
   kSimilarities = 's',  // Version. SimilarityRecord.
   kRevisions = 'n',     // First revision. A block of them.
   kTexts = 't',         // First revision. The texts of that block, if any.
+  kVectors = 'f',       // First revision. The vectors of a run of revisions.
   kAddedEdges = 'e',    // First index. An edge block.
   kRetiredEdges = 'x',  // First index. Indexes of added edges.
   kBatches = 'b',       // Request id. BatchRecord.
@@ -40,6 +41,7 @@ enum class ResultTable : char {
   kSnapshots = 's',    // Number. SnapshotRecord.
   kHierarchies = 'h',  // Snapshot. Its rows, levels and clusters.
   kLineages = 'i',     // Snapshot. Its ids and changes.
+  kAssignments = 'g',  // Snapshot. The clusters given to its background.
   kMergers = 'a',     // Retired id. The snapshot, and the id that it went into.
   kEssentials = 'e',  // Edges stored before it. An edge block.
   kModels = 'm',      // Snapshot. What the method left for the next refresh.

@@ -4,6 +4,7 @@
 
 #include "storage/graph_codec.h"
 #include "storage/graph_store.h"
+#include "storage/vector_store.h"
 #include "util/assert.h"
 
 namespace himag::storage {
@@ -23,6 +24,8 @@ void ToStored(const NodeLog& nodes, uint32_t index, StoredRevision& stored) {
       revision.author == kNone ? "" : nodes.authors()[revision.author];
   stored.time = revision.time;
   stored.fingerprint = revision.fingerprint;
+  stored.vector_fingerprint = revision.vector_fingerprint;
+  stored.only_vector = revision.only_vector;
   stored.tags.clear();
   for (const uint32_t tag : nodes.revision_tags(index))
     stored.tags.push_back(nodes.tags()[tag]);
@@ -49,9 +52,14 @@ absl::StatusOr<NodeLog> GraphStore::LoadNodes(const LogSizes& sizes) const {
     std::ranges::sort(tags);
     const uint32_t author =
         stored.author.empty() ? kNone : nodes.authors().Intern(stored.author);
-    nodes.Append(
-        {stored.node, stored.kind, author, stored.time, stored.fingerprint},
-        tags);
+    nodes.Append({.node = stored.node,
+                  .kind = stored.kind,
+                  .only_vector = stored.only_vector,
+                  .author = author,
+                  .time = stored.time,
+                  .fingerprint = stored.fingerprint,
+                  .vector_fingerprint = stored.vector_fingerprint},
+                 tags);
   };
   RETURN_IF_ERROR(database_->Scan(
       Table(kRevisions), [&](std::string_view, std::string_view block) {
@@ -105,6 +113,7 @@ absl::StatusOr<uint64_t> GraphStore::EraseRevisions(
   ASSERT(std::ranges::is_sorted(revisions));
   uint64_t erased = 0;
   TextReader texts(*this);
+  std::vector<uint32_t> with_vectors;
   auto next = revisions.begin();
   const auto rewrite = [&](std::string_view key, std::string_view old_block) {
     const uint64_t first = Key::LastNumber(key);
@@ -117,6 +126,7 @@ absl::StatusOr<uint64_t> GraphStore::EraseRevisions(
           if (next != revisions.end() && *next == index) {
             ++next;
             erased += stored.kind == Revision::Kind::kPresent ? 1 : 0;
+            if (stored.vector_fingerprint != 0) with_vectors.push_back(index);
             stored = {stored.node, Revision::Kind::kErased};
           }
           EncodeRevision(stored, block);
@@ -137,6 +147,7 @@ absl::StatusOr<uint64_t> GraphStore::EraseRevisions(
     if (next == before)
       return DataLoss("the store is damaged: a block of posts is missing");
   }
+  RETURN_IF_ERROR(EraseVectors(*this, with_vectors, transaction));
   return erased;
 }
 

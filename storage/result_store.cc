@@ -34,6 +34,15 @@ absl::StatusOr<Lineage> ResultStore::GetLineage(
   return DataLoss("the store is damaged: a snapshot is older than the last");
 }
 
+absl::StatusOr<std::vector<Assignment>> ResultStore::GetAssignments(
+    const SnapshotRecord& snapshot) const {
+  if (snapshot.assigned_node_count() == 0) return std::vector<Assignment>();
+  ASSIGN_OR_RETURN(const std::string bytes,
+                   database_->Get(root_ / kAssignments / snapshot.number()));
+  return DecodeAssignments(bytes, snapshot.logs().node_limit(),
+                           snapshot.cluster_count());
+}
+
 void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
                               const Hierarchy& hierarchy,
                               const Lineage& lineage,
@@ -59,6 +68,15 @@ void ResultStore::PutSnapshot(const SnapshotRecord& snapshot,
   }
 }
 
+void ResultStore::PutAssignments(uint64_t snapshot,
+                                 std::span<const Assignment> assignments,
+                                 Transaction& transaction) const {
+  if (assignments.empty()) return;
+  Encoder out;
+  EncodeAssignments(assignments, out);
+  transaction.Put(root_ / kAssignments / snapshot, out.bytes());
+}
+
 void ResultStore::PutLineage(uint64_t snapshot, const Lineage& lineage,
                              Transaction& transaction) const {
   Encoder out;
@@ -69,7 +87,7 @@ void ResultStore::PutLineage(uint64_t snapshot, const Lineage& lineage,
 void ResultStore::DeleteSnapshot(uint64_t number,
                                  Transaction& transaction) const {
   for (const ResultTable table :
-       {kSnapshots, kHierarchies, kLineages, kModels}) {
+       {kSnapshots, kHierarchies, kLineages, kAssignments, kModels}) {
     transaction.Delete(root_ / table / number);
   }
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "engine/clusters/assignment.h"
 #include "engine/clusters/lineage.h"
 #include "engine/hierarchy.h"
 #include "storage/graph_store.h"
@@ -28,8 +29,13 @@ class ResultStore {
   // NOT_FOUND once the snapshot is pruned.
   absl::StatusOr<Hierarchy> GetHierarchy(const SnapshotRecord& snapshot) const;
   absl::StatusOr<Lineage> GetLineage(const SnapshotRecord& snapshot) const;
+  absl::StatusOr<std::vector<Assignment>> GetAssignments(
+      const SnapshotRecord& snapshot) const;
   void PutSnapshot(const SnapshotRecord& snapshot, const Hierarchy& hierarchy,
                    const Lineage& lineage, Transaction& transaction) const;
+  void PutAssignments(uint64_t snapshot,
+                      std::span<const Assignment> assignments,
+                      Transaction& transaction) const;
   // Replaces that of a snapshot that is stored.
   void PutLineage(uint64_t snapshot, const Lineage& lineage,
                   Transaction& transaction) const;

@@ -175,4 +175,31 @@ absl::StatusOr<Lineage> DecodeLineage(std::string_view bytes,
   return lineage;
 }
 
+void EncodeAssignments(std::span<const Assignment> assignments, Encoder& out) {
+  out.Number(assignments.size());
+  uint32_t least_node = 0;
+  for (const auto& [node, cluster, score] : assignments) {
+    out.Number(node - least_node);
+    out.Number(cluster);
+    out.Double(score);
+    least_node = node + 1;
+  }
+}
+
+absl::StatusOr<std::vector<Assignment>> DecodeAssignments(
+    std::string_view bytes, uint32_t node_limit, size_t cluster_count) {
+  Decoder in(bytes);
+  std::vector<Assignment> assignments(in.Count());
+  uint32_t least_node = 0;
+  for (auto& [node, cluster, score] : assignments) {
+    node = least_node + in.Below(node_limit - least_node);
+    cluster = in.Below(cluster_count);
+    score = in.Double();
+    if (!in.Require(score > 0 && score <= 1)) break;
+    least_node = node + 1;
+  }
+  RETURN_IF_ERROR(in.Finish("the assignments of a snapshot"));
+  return assignments;
+}
+
 }  // namespace himag::storage

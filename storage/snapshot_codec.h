@@ -5,9 +5,12 @@
 #define HIMAG_STORAGE_SNAPSHOT_CODEC_H_
 
 #include <cstdint>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "engine/clusters/assignment.h"
 #include "engine/clusters/lineage.h"
 #include "engine/coding.h"
 #include "engine/hierarchy.h"
@@ -21,6 +24,10 @@ absl::StatusOr<Hierarchy> DecodeHierarchy(std::string_view bytes,
 void EncodeLineage(const Lineage& lineage, Encoder& out);
 absl::StatusOr<Lineage> DecodeLineage(std::string_view bytes,
                                       size_t cluster_count);
+
+void EncodeAssignments(std::span<const Assignment> assignments, Encoder& out);
+absl::StatusOr<std::vector<Assignment>> DecodeAssignments(
+    std::string_view bytes, uint32_t node_limit, size_t cluster_count);
 
 }  // namespace himag::storage
 

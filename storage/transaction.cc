@@ -13,12 +13,11 @@ Transaction::Transaction(Transaction&&) noexcept = default;
 Transaction& Transaction::operator=(Transaction&&) noexcept = default;
 Transaction::~Transaction() = default;
 
-bool Transaction::MakeRoom(size_t change_bytes) {
-  if (!status_.ok()) return false;
+void Transaction::Reserve(size_t change_bytes) {
+  if (!status_.ok()) return;
   // RocksDB aborts if it cannot grow a batch, and has no call to reserve room.
-  constexpr size_t kFramingBytes = 32;
   auto& buffer = const_cast<std::string&>(batch_->Data());
-  const size_t needed = buffer.size() + change_bytes + kFramingBytes;
+  const size_t needed = buffer.size() + change_bytes;
   try {
     if (needed > buffer.capacity())
       buffer.reserve(std::max(needed, 2 * buffer.capacity()));
@@ -26,11 +25,15 @@ bool Transaction::MakeRoom(size_t change_bytes) {
     batch_->Clear();
     buffer.shrink_to_fit();
     status_ = NoMemoryFor(needed);
-    return false;
   }
+}
+
+bool Transaction::MakeRoom(size_t change_bytes) {
+  constexpr size_t kFramingBytes = 32;
+  Reserve(change_bytes + kFramingBytes);
   largest_change_bytes_ =
       std::max(largest_change_bytes_, change_bytes + kFramingBytes);
-  return true;
+  return status_.ok();
 }
 
 void Transaction::Put(std::string_view key, std::string_view value) {

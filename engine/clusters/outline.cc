@@ -62,4 +62,13 @@ std::vector<OutlineStep> Outline(const Hierarchy& hierarchy, uint32_t cluster,
   return steps;
 }
 
+uint32_t SizeAtLevel(const Hierarchy& hierarchy, uint32_t cluster,
+                     uint32_t level) {
+  const Cluster& whole = hierarchy.clusters[cluster];
+  if (level == whole.first_level || whole.rows.size() == 0) return whole.size();
+  const RowRange rows = Widen(hierarchy, Core(hierarchy, whole), whole.rows,
+                              hierarchy.levels[level].threshold);
+  return rows.size() + whole.extra_rows.size();
+}
+
 }  // namespace himag

@@ -40,6 +40,10 @@ struct OutlineStep {
 std::vector<OutlineStep> Outline(const Hierarchy& hierarchy, uint32_t cluster,
                                  const RowSample& sample);
 
+// How many members `cluster` has at `level`, at which it stands.
+uint32_t SizeAtLevel(const Hierarchy& hierarchy, uint32_t cluster,
+                     uint32_t level);
+
 }  // namespace himag
 
 #endif  // HIMAG_ENGINE_CLUSTERS_OUTLINE_H_

@@ -28,6 +28,8 @@ struct Selection {
   // Of the rest, the most cohesive are kept until they hold this share of all
   // nodes.
   double coverage = 1;
+  // Whether AssignBackground() follows. Select() does not look at it.
+  bool assign_background = false;
 
   absl::Status Check() const;
   bool operator==(const Selection&) const = default;

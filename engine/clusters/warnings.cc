@@ -8,12 +8,19 @@
 namespace himag {
 namespace {
 
+constexpr std::string_view kAskForVectors =
+    "use --links vectors [field `links`]";
+
+bool MostHaveVectors(const ResultShape& shape) {
+  return 2 * shape.nodes_with_vectors > shape.nodes;
+}
+
 std::string GiantAdvice(const ResultShape& shape) {
   std::vector<std::string_view> steps;
   if (shape.words) {
     steps = {
         "leave out the words that most posts have (`similarity.ignored_tags`)"};
-  } else if (shape.posts) {
+  } else if (shape.posts && !shape.vectors) {
     steps = {
         "leave out the tags that most posts have (`similarity.ignored_tags`)",
         "weigh tags by rarity (`similarity.tag_weights` SOURCE_RARITY)"};
@@ -42,7 +49,15 @@ std::string BackgroundAdvice(const ResultShape& shape) {
     steps.push_back(own.empty() ? "try other parameters or another method"
                                 : own);
   }
-  if (shape.words) {
+  if (shape.posts && !shape.vectors && MostHaveVectors(shape))
+    steps.push_back(kAskForVectors);
+  if (shape.vectors) {
+    if (shape.clusters > 0 && !selection.assign_background) {
+      steps.emplace_back(
+          "use --assign-background [field `selection.assign_background`]");
+    }
+    if (steps.empty()) steps.emplace_back("check that the posts have vectors");
+  } else if (shape.words) {
     steps.emplace_back(
         "check with `himag inspect` that the captions have words in common "
         "(emoji, numbers, links and handles do not count)");
@@ -55,6 +70,8 @@ std::string BackgroundAdvice(const ResultShape& shape) {
 }
 
 std::string FewTagsAdvice(const ResultShape& shape) {
+  if (MostHaveVectors(shape))
+    return fmt::format("to link them by their vectors, {}", kAskForVectors);
   if (!shape.clustering_of_topics.empty()) {
     return fmt::format("for the topics of their words, use --clustering {}",
                        shape.clustering_of_topics);
@@ -94,7 +111,8 @@ std::vector<std::string> Warnings(const ResultShape& shape) {
         "one giant cluster holds {:.0f}% of the {}; to divide it, {}",
         100 * largest, noun, GiantAdvice(shape)));
   }
-  if (covered < std::min(wanted, 0.05)) {
+  const double assigned = 1.0 * shape.assigned_nodes / shape.nodes;
+  if (covered + assigned < std::min(wanted, 0.05)) {
     warnings.push_back(fmt::format(
         "nearly all is background: {} of {} {} are in a selected cluster; {}",
         shape.selected_nodes, shape.nodes, noun, BackgroundAdvice(shape)));
@@ -111,6 +129,12 @@ std::vector<std::string> Warnings(const ResultShape& shape) {
         "rest; {}",
         tagged, shape.nodes, 100.0 * tagged / shape.nodes,
         FewTagsAdvice(shape)));
+  }
+  if (shape.vectors && shape.nodes_with_vectors < shape.nodes) {
+    warnings.push_back(fmt::format(
+        "{} of {} posts have no vector, so links by vectors leave them as "
+        "background",
+        shape.nodes - shape.nodes_with_vectors, shape.nodes));
   }
   return warnings;
 }

@@ -19,7 +19,7 @@ struct ResultShape {
   uint64_t clusters = 0;  // In the whole tree.
   uint64_t selected_nodes = 0;
   uint64_t largest_selected = 0;
-  bool posts = false;              // The edges come from tags or words.
+  bool posts = false;              // The edges come from posts.
   const Method* method = nullptr;  // Null if this program lacks it.
   Selection selection;
   bool flat = false;      // It has one level, so no cluster has children.
@@ -29,11 +29,14 @@ struct ResultShape {
   uint64_t wanted_topics = 0;  // 0 if no number was asked for.
   // Another clustering of the graph that finds topics by words, if it has one.
   std::string clustering_of_topics;
+  bool vectors = false;  // The edges come from vectors.
+  uint64_t nodes_with_vectors = 0;
+  uint64_t assigned_nodes = 0;
 };
 
 // Advice on a result that is one giant cluster or nearly all background, that
-// falls short of the coverage or the topics asked for, or that has few tags to
-// go by.
+// falls short of the coverage or the topics asked for, or that has few tags or
+// vectors to go by.
 std::vector<std::string> Warnings(const ResultShape& shape);
 
 }  // namespace himag

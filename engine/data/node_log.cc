@@ -21,6 +21,7 @@ bool NodeLog::IsAt(const Revision& revision,
   const Revision& old = Of(revision.node);
   return old.author == revision.author && old.time == revision.time &&
          old.fingerprint == revision.fingerprint &&
+         old.vector_fingerprint == revision.vector_fingerprint &&
          std::ranges::equal(TagsOf(revision.node), tags);
 }
 

@@ -25,14 +25,18 @@ struct Revision {
 
   uint32_t node;
   Kind kind;
-  uint32_t author;  // A number in NodeLog::authors(), or kNone.
-  int64_t time;     // Microseconds since 1970, or kNoTime.
+  bool only_vector;  // It has a vector, and neither tags nor a caption.
+  uint32_t author;   // A number in NodeLog::authors(), or kNone.
+  int64_t time;      // Microseconds since 1970, or kNoTime.
   // Of the caption, URL and attributes; 0 if it has none.
   uint64_t fingerprint;
+  uint64_t vector_fingerprint;  // 0 if it has no vector.
 
   static Revision Empty(uint32_t node, Kind kind) {
-    return {node, kind, kNone, kNoTime, 0};
+    return {.node = node, .kind = kind, .author = kNone, .time = kNoTime};
   }
+
+  bool has_vector() const { return vector_fingerprint != 0; }
 };
 
 // Adding, replacing or removing a node appends a revision, so any version of

@@ -290,6 +290,18 @@ class Kind final : public LinkKind {
     SetCohesionFromTags(input.nodes, similarity, threads, hierarchy);
   }
 
+  // It joins the groups anew, since the store may keep no edges.
+  absl::StatusOr<EdgeFinder> MakeEdgeFinder(
+      const LinkInput& /*input*/, LinkStore& store,
+      const Context& context) const override {
+    const JoinInput indexed =
+        dynamic_cast<Linker&>(*store.cache).PrepareJoin(context.threads);
+    return EdgeFinder([indexed, &context](std::span<const uint32_t> groups,
+                                          const EdgeSink& sink) {
+      return Join(indexed, groups, context, sink);
+    });
+  }
+
   absl::StatusOr<LinkEstimate> Estimate(const LinkInput& input,
                                         const Context& context) const override {
     return EstimateLinks(input.nodes, input.similarity, context);

@@ -185,6 +185,19 @@ class WordKind final : public LinkKind {
     SetCohesionFromWords(reader.words(), threads, hierarchy);
   }
 
+  absl::StatusOr<std::unique_ptr<LinkCache>> ReadForCohesion(
+      const LinkInput& input, const Context& context) const override {
+    auto cache = std::make_unique<WordLinkCache>();
+    RETURN_IF_ERROR(cache->reader.Update(input, context));
+    return cache;
+  }
+
+  void ShareWithQueries(const LinkCache& cache,
+                        const IndexCache& indexes) const override {
+    SetTermsForQueries(dynamic_cast<const WordLinkCache&>(cache).reader,
+                       indexes);
+  }
+
   absl::StatusOr<LinkEstimate> Estimate(const LinkInput& input,
                                         const Context& context) const override {
     return EstimateWordLinks(input, context);
@@ -232,18 +245,6 @@ class WordKind final : public LinkKind {
 const LinkKind& WordLinkKind() {
   static const WordKind kind;
   return kind;
-}
-
-absl::StatusOr<std::unique_ptr<LinkCache>> ReadWordsForCohesion(
-    const LinkInput& input, const Context& context) {
-  auto cache = std::make_unique<WordLinkCache>();
-  RETURN_IF_ERROR(cache->reader.Update(input, context));
-  return cache;
-}
-
-void ShareWordsWithQueries(const LinkCache* cache, const IndexCache& indexes) {
-  if (const auto* words = dynamic_cast<const WordLinkCache*>(cache))
-    SetTermsForQueries(words->reader, indexes);
 }
 
 }  // namespace himag

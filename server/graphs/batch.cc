@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
+#include "storage/vector_store.h"
 #include "util/assert.h"
 #include "util/status.h"
 
@@ -12,6 +13,17 @@ namespace himag {
 namespace {
 
 using DataChange = absl::FunctionRef<absl::Status(BatchTarget&)>;
+
+void CountVectors(const NodeLog& nodes, storage::VectorsRecord& record) {
+  uint32_t all = 0;
+  uint32_t bare = 0;
+  nodes.ForEach([&](uint32_t node) {
+    if (nodes.Of(node).has_vector()) ++all;
+    if (nodes.Of(node).only_vector) ++bare;
+  });
+  record.set_node_count(all);
+  record.set_bare_node_count(bare);
+}
 
 // Applies `change`, and makes a new version of the graph if that changed it.
 absl::Status ApplyChange(DataChange change, BatchTarget& target) {
@@ -25,6 +37,8 @@ absl::Status ApplyChange(DataChange change, BatchTarget& target) {
       sizes.SerializeAsString() != graph.logs().SerializeAsString()) {
     *graph.mutable_logs() = sizes;
     graph.set_node_count(target.data.nodes.size());
+    if (graph.has_vectors())
+      CountVectors(target.data.nodes, *graph.mutable_vectors());
     target.state.RaiseVersion();
   }
   target.counts.set_graph_version(graph.version());
@@ -42,6 +56,8 @@ absl::StatusOr<storage::BatchRecord> ChangeData(GraphTransaction& transaction,
     transaction.store().AppendRevisions(data->nodes, stored.revisions(),
                                         target.texts, transaction.writes);
     transaction.store().AppendEdges(data->edges, stored, transaction.writes);
+    storage::AppendVectors(transaction.store(), data->nodes, stored.revisions(),
+                           target.vectors, transaction.writes);
   }
   return target.counts;
 }

@@ -39,6 +39,9 @@ struct BatchTarget {
   // lie in `copied_texts`.
   std::vector<std::string_view> texts;
   std::deque<std::string> copied_texts;
+  // The same for the vector of each new revision that has one.
+  std::vector<std::span<const float>> vectors;
+  std::deque<std::vector<float>> copied_vectors;
   Reservation memory;  // For what a batch reads from the graph, as it applies.
 
   // Removes `nodes`, which are present and distinct, and their edges.
@@ -57,6 +60,9 @@ class Batch {
   // Depends only on the content: not on its order, nor on how it was cut up.
   virtual uint64_t ContentFingerprint() const = 0;
   virtual absl::Status Apply(BatchTarget& target) const = 0;
+  // Fails if Apply() would for a graph with the default settings and no data,
+  // which then need not be created.
+  virtual absl::Status CheckForNewGraph() const { return absl::OkStatus(); }
 };
 
 struct BatchResult {

@@ -45,8 +45,8 @@ std::vector<BatchWarning> WarningsAbout(const storage::BatchRecord& batch,
     warnings.push_back(
         {BatchWarning::kBlanked,
          fmt::format("{} of the {} posts sent again {} blanked: they lack an "
-                     "author, time, caption, URL, attribute or the tags that "
-                     "they had{}",
+                     "author, time, caption, URL, attribute, vector or the "
+                     "tags that they had{}",
                      batch.blanked(), resent, would, undo)});
   }
   if (batch.future() > 0) {

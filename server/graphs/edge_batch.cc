@@ -117,6 +117,7 @@ absl::Status EdgeBatch::Apply(BatchTarget& target) const {
   NodeLog& nodes = target.data.nodes;
   EdgeLog& log = target.data.edges;
   const bool adding = action_ == Action::kAdd;
+  const uint32_t nodes_before = nodes.size();
   std::vector<uint32_t> node_of(ids_.size());
   std::vector<uint32_t> number_of(nodes.node_limit() + ids_.size(), kNone);
   for (uint32_t number = 0; number < ids_.size(); ++number) {
@@ -156,6 +157,15 @@ absl::Status EdgeBatch::Apply(BatchTarget& target) const {
     counts.set_added(log.added.size() - added_before - retired);
   } else {
     counts.set_removed(retired);
+  }
+  const bool changes =
+      counts.added() + retired > 0 || nodes.size() != nodes_before;
+  if (from_points_ && nodes_before > 0 && changes) {
+    return FailedPrecondition(
+        "graph {} has nodes already, and a second batch of points would not "
+        "be joined with them; to add points in batches, send them all as "
+        "vectors to a new graph with --metric euclidean [field `metric`]",
+        Quoted(target.state.record.id()));
   }
   ASSERT(self_loops_ + counts.added() + retired <= received_);
   counts.set_self_loops(self_loops_);

@@ -28,6 +28,10 @@ class EdgeBatch final : public Batch {
   // An error names the edge and its place in the batch.
   absl::Status Add(const v1::EdgeBlock& block);
 
+  // Says that the edges were worked out from points, and so makes it an error
+  // that the batch changes a graph which has nodes.
+  void MarkAsFromPoints() { from_points_ = true; }
+
   uint64_t ContentFingerprint() const override;
   absl::Status Apply(BatchTarget& target) const override;
 
@@ -43,6 +47,7 @@ class EdgeBatch final : public Batch {
   // The index in edges_ of each pair of ends.
   absl::flat_hash_map<std::pair<uint32_t, uint32_t>, size_t> places_;
   std::optional<bool> weighted_;
+  bool from_points_ = false;
   uint64_t received_ = 0;
   uint64_t self_loops_ = 0;
 };

@@ -1,7 +1,5 @@
 #include "server/graphs/footprint.h"
 
-#include "engine/words/word_links.h"
-
 namespace himag {
 namespace {
 
@@ -53,6 +51,7 @@ uint64_t HierarchyBytes(const storage::SnapshotRecord& snapshot) {
   return snapshot.row_count() * kBytesPerRow +
          snapshot.logs().node_limit() * kBytesPerNode +
          snapshot.cluster_count() * kBytesPerCluster +
+         snapshot.assigned_node_count() * sizeof(Assignment) +
          snapshot.level_count() * sizeof(Level);
 }
 
@@ -72,7 +71,7 @@ uint64_t GroupBytes(uint64_t data_bytes) { return data_bytes; }
 
 uint64_t LinkerBytes(uint64_t data_bytes) { return 3 * data_bytes; }
 
-uint64_t WordListBytes(uint64_t nodes, uint64_t pairs) {
+uint64_t OwnLinkBytes(uint64_t nodes, uint64_t pairs) {
   constexpr uint64_t kBytesPerNode = 48;
   // Both ends may list it, in memory and in a stored step.
   constexpr uint64_t kBytesPerPair = 26;
@@ -80,7 +79,7 @@ uint64_t WordListBytes(uint64_t nodes, uint64_t pairs) {
 }
 
 uint64_t LinkingBytes(const LinkKind& kind, uint64_t data_bytes) {
-  if (&kind == &WordLinkKind()) return 0;
+  if (kind.belongs_to_clustering()) return 0;
   return kind.finds_edges() ? LinkerBytes(data_bytes) : 0;
 }
 

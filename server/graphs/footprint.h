@@ -25,11 +25,11 @@ uint64_t ViewBytes(const storage::SnapshotRecord& snapshot, PostsVersion posts);
 uint64_t GroupBytes(uint64_t data_bytes);
 // Of the groups of twins and their index, while the index is built.
 uint64_t LinkerBytes(uint64_t data_bytes);
-// Of the stored links by words, while they are read.
-uint64_t WordListBytes(uint64_t nodes, uint64_t pairs);
+// Of the stored links that belong to a clustering, while they are read.
+uint64_t OwnLinkBytes(uint64_t nodes, uint64_t pairs);
 // What links of this kind hold while they find their edges, besides what they
-// claim through their Context. Links by words claim all in that way, since only
-// reading the captions tells how much it is.
+// claim through their Context. Links that belong to a clustering claim all in
+// that way, since only reading the posts tells how much it is.
 uint64_t LinkingBytes(const LinkKind& kind, uint64_t data_bytes);
 // What a refresh or a score holds for the nodes, whatever their edges: their
 // order, the hierarchy and the scratch of the algorithms.

@@ -207,6 +207,7 @@ absl::StatusOr<std::shared_ptr<const SnapshotView>> HostedGraph::View(
     RETURN_IF_ERROR(CompleteChanges(store_, clustering, snapshot,
                                     pinned.data->nodes, parts.lineage));
     ASSIGN_OR_RETURN(parts.hierarchy, results.GetHierarchy(snapshot));
+    ASSIGN_OR_RETURN(parts.assignments, results.GetAssignments(snapshot));
   }
   if (posts != PostsVersion::Of(snapshot)) parts.later_posts = posts;
   parts.nodes = pinned.data->nodes.AsOf(posts.revisions);

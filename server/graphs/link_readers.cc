@@ -37,10 +37,10 @@ absl::StatusOr<PinnedLinks> LinkReaders::Pin(const storage::GraphStore& store,
   if (!clustering_id.empty()) {
     ASSIGN_OR_RETURN(const ClusteringState* clustering,
                      state.FindClustering(clustering_id));
-    links.kind = &LinkKindOf(state.record,
-                             clustering->snapshots.empty()
-                                 ? clustering->record.settings()
-                                 : clustering->snapshots.back().settings());
+    links.kind = &LinkKindOf(
+        state.record, clustering->snapshots.empty()
+                          ? SettingsToRun(state.record, clustering->record)
+                          : clustering->snapshots.back().settings());
     if (links.kind->belongs_to_clustering())
       owner = clustering->record.number();
   }

@@ -4,6 +4,7 @@
 
 #include "engine/data/hashtags.h"
 #include "himag/v1/graphs.pb.h"
+#include "server/graphs/stored_vectors.h"
 #include "storage/graph_codec.h"
 #include "util/assert.h"
 #include "util/status.h"
@@ -78,6 +79,7 @@ absl::StatusOr<uint64_t> CountBlanked(std::vector<Replacement> replacements,
     const Revision& now = nodes.Of(old.node);
     if ((old.author != kNone && now.author == kNone) ||
         (old.time != kNoTime && now.time == kNoTime) ||
+        (old.has_vector() && !now.has_vector()) ||
         (!nodes.revision_tags(index).empty() &&
          nodes.TagsOf(old.node).empty())) {
       ++blanked;
@@ -91,13 +93,37 @@ absl::StatusOr<uint64_t> CountBlanked(std::vector<Replacement> replacements,
   return blanked;
 }
 
+// Of the post at revision `index`. `tags` has those of the log's tags.
+uint64_t FingerprintOfPost(const NodeLog& posts, uint32_t index,
+                           std::span<const uint64_t> tags) {
+  const Revision& post = posts.revision(index);
+  uint64_t tag_sum = 0;
+  for (const uint32_t tag : posts.revision_tags(index)) tag_sum += tags[tag];
+  const uint64_t but_vector = Fingerprint(
+      {Fingerprint(posts.ids()[post.node]), tag_sum,
+       post.author == kNone ? 0 : Fingerprint(posts.authors()[post.author]),
+       static_cast<uint64_t>(post.time), post.fingerprint});
+  // Release 1.0.0 has stored sums of those without a vector.
+  if (!post.has_vector()) return but_vector;
+  return Fingerprint({but_vector, post.vector_fingerprint});
+}
+
+std::string PlaceOfPost(uint64_t index, std::string_view id) {
+  return fmt::format("post {} of the batch (id {})", index + 1, Quoted(id));
+}
+
 }  // namespace
 
 absl::Status PostBatch::Add(const v1::Post& post) {
   const absl::Status status = Pack(post);
   if (status.ok()) return absl::OkStatus();
-  return Annotate(status, fmt::format("post {} of the batch (id {})",
-                                      size() + 1, Quoted(post.id())));
+  return Annotate(status, PlaceOfPost(size(), post.id()));
+}
+
+absl::Status PostBatch::AtPost(uint32_t revision,
+                               const absl::Status& status) const {
+  const uint32_t post = posts_.revision(revision).node;
+  return Annotate(status, PlaceOfPost(revision, posts_.ids()[post]));
 }
 
 absl::Status PostBatch::Pack(const v1::Post& post) {
@@ -106,11 +132,18 @@ absl::Status PostBatch::Pack(const v1::Post& post) {
   ASSIGN_OR_RETURN(const int64_t time, TimeOf(post));
   ASSIGN_OR_RETURN(const uint64_t fingerprint, ReadText(post));
   RETURN_IF_ERROR(ReadTags(post));
+  ASSIGN_OR_RETURN(const uint64_t vector_fingerprint, ReadVector(post));
+  const bool has_words = !tags_.empty() || !post.caption().empty();
   const uint32_t author =
       post.author().empty() ? kNone : posts_.authors().Intern(post.author());
   texts_.Append(text_.bytes());
-  posts_.Append({posts_.ids().Intern(post.id()), Revision::Kind::kPresent,
-                 author, time, fingerprint},
+  posts_.Append({.node = posts_.ids().Intern(post.id()),
+                 .kind = Revision::Kind::kPresent,
+                 .only_vector = vector_fingerprint != 0 && !has_words,
+                 .author = author,
+                 .time = time,
+                 .fingerprint = fingerprint,
+                 .vector_fingerprint = vector_fingerprint},
                 tags_);
   return absl::OkStatus();
 }
@@ -132,6 +165,15 @@ absl::StatusOr<uint64_t> PostBatch::ReadText(const v1::Post& post) {
   text_.Clear();
   storage::EncodeText(text, text_);
   return text_.bytes().empty() ? 0 : Fingerprint(text_.bytes());
+}
+
+absl::StatusOr<uint64_t> PostBatch::ReadVector(const v1::Post& post) {
+  const std::span<const float> vector(post.vector().data(), post.vector_size());
+  if (vector.empty()) return 0;
+  RETURN_IF_ERROR(CheckVector(vector));
+  vectors_.resize(size());
+  vectors_.emplace_back(vector.begin(), vector.end());
+  return Fingerprint(storage::BytesOfVector(vector));
 }
 
 absl::Status PostBatch::ReadTags(const v1::Post& post) {
@@ -157,15 +199,50 @@ uint64_t PostBatch::ContentFingerprint() const {
   const std::vector<uint64_t> tags = Fingerprints(posts_.tags());
   uint64_t sum = 0;
   posts_.ForEach([&](uint32_t node) {
-    const Revision& post = posts_.Of(node);
-    uint64_t tag_sum = 0;
-    for (const uint32_t tag : posts_.TagsOf(node)) tag_sum += tags[tag];
-    sum += Fingerprint(
-        {Fingerprint(posts_.ids()[node]), tag_sum,
-         post.author == kNone ? 0 : Fingerprint(posts_.authors()[post.author]),
-         static_cast<uint64_t>(post.time), post.fingerprint});
+    sum += FingerprintOfPost(posts_, posts_.Current(node), tags);
   });
   return sum;
+}
+
+absl::Status PostBatch::Check(const storage::VectorsRecord& graph) const {
+  RETURN_IF_ERROR(CheckVectors(graph));
+  return CheckNoneReplaces(posts_, "later in the batch");
+}
+
+absl::Status PostBatch::CheckVectors(
+    const storage::VectorsRecord& graph) const {
+  size_t dimension = graph.dimension();
+  for (uint32_t index = 0; index < vectors_.size(); ++index) {
+    const std::vector<float>& vector = vectors_[index];
+    if (vector.empty()) continue;
+    if (dimension == 0) dimension = vector.size();
+    const absl::Status status =
+        CheckVectorFits(vector, dimension, MetricOf(graph));
+    if (!status.ok()) return AtPost(index, status);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PostBatch::CheckNoneReplaces(const NodeLog& others,
+                                          std::string_view where) const {
+  if (!only_new_) return absl::OkStatus();
+  const std::vector<uint64_t> own_tags = Fingerprints(posts_.tags());
+  const std::vector<uint64_t> other_tags = Fingerprints(others.tags());
+  for (uint32_t index = 0; index < size(); ++index) {
+    const uint32_t other =
+        others.Find(posts_.ids()[posts_.revision(index).node]);
+    if (other == kNone ||
+        FingerprintOfPost(posts_, index, own_tags) ==
+            FingerprintOfPost(others, others.Current(other), other_tags)) {
+      continue;
+    }
+    return AtPost(index,
+                  AlreadyExists("another post {} has this id, and one would "
+                                "overwrite the other; give the posts ids of "
+                                "their own",
+                                where));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status PostBatch::Apply(BatchTarget& target) const {
@@ -181,6 +258,8 @@ absl::Status PostBatch::Apply(BatchTarget& target) const {
   }
 
   NodeLog& nodes = target.data.nodes;
+  RETURN_IF_ERROR(Check(graph.vectors()));
+  RETURN_IF_ERROR(CheckNoneReplaces(nodes, "in the graph"));
   nodes.ids().Reserve(posts_.size());
   nodes.tags().Reserve(posts_.tags().size());
   nodes.Reserve(posts_.size(), posts_.tag_count());
@@ -220,7 +299,11 @@ absl::Status PostBatch::Apply(BatchTarget& target) const {
     }
     nodes.Append(revision, tags);
     if (!text.empty()) target.texts.push_back(text);
+    if (revision.has_vector())
+      target.vectors.emplace_back(vectors_[posts_.Current(post)]);
   });
+  if (!target.vectors.empty())
+    graph.mutable_vectors()->set_dimension(target.vectors.front().size());
   target.Remove(backdated);
   counts.set_replaced(replacements.size());
   ASSIGN_OR_RETURN(const uint64_t blanked,

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "server/graphs/footprint.h"
+#include "server/graphs/stored_vectors.h"
 #include "util/assert.h"
 #include "util/status.h"
 
@@ -21,6 +22,7 @@ VersionRecord VersionOf(const storage::SnapshotRecord& snapshot) {
   version.set_version(snapshot.graph_version());
   *version.mutable_logs() = snapshot.logs();
   if (snapshot.has_retention()) version.set_retention(snapshot.retention());
+  *version.mutable_vectors() = snapshot.vectors();
   return version;
 }
 
@@ -69,9 +71,46 @@ std::vector<uint32_t> RevisionsAfter(const NodeLog& nodes, uint32_t count) {
   return last;
 }
 
-// Appends a copy of each `wanted` revision that its node has left.
-absl::Status RestoreNodes(std::vector<uint32_t> wanted, BatchTarget& target,
-                          Counts& counts) {
+// Copies the texts and the vectors of stored revisions, for new ones.
+class ContentCopier {
+ public:
+  explicit ContentCopier(BatchTarget& target)
+      : target_(target), texts_(target.store), vectors_(target.store) {}
+
+  // Returns how many bytes it has copied.
+  absl::StatusOr<uint64_t> Copy(uint32_t index) {
+    const Revision& revision = target_.data.nodes.revision(index);
+    uint64_t bytes = 0;
+    if (revision.fingerprint != 0) {
+      ASSIGN_OR_RETURN(const std::string_view text, texts_.Read(index));
+      if (text.empty())
+        return DataLoss("the store is damaged: the text of a post is missing");
+      target_.texts.push_back(target_.copied_texts.emplace_back(text));
+      bytes += text.size();
+    }
+    if (revision.has_vector()) {
+      ASSIGN_OR_RETURN(const std::span<const float> vector,
+                       vectors_.Read(index));
+      if (vector.empty())
+        return DataLoss(
+            "the store is damaged: the vector of a post is missing");
+      target_.vectors.emplace_back(
+          target_.copied_vectors.emplace_back(vector.begin(), vector.end()));
+      bytes += vector.size_bytes();
+    }
+    return bytes;
+  }
+
+ private:
+  BatchTarget& target_;
+  storage::TextReader texts_;
+  storage::VectorReader vectors_;
+};
+
+// Appends a copy of each `wanted` revision that its node has left. Returns
+// whether a post keeps a later vector, because the wanted revision is purged.
+absl::StatusOr<bool> RestoreNodes(std::vector<uint32_t> wanted,
+                                  BatchTarget& target, Counts& counts) {
   NodeLog& nodes = target.data.nodes;
   // Memory may still have a revision that the store has erased, so this goes by
   // the graph's record.
@@ -79,7 +118,8 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, BatchTarget& target,
       nodes.SupersededBy(0, target.state.record.erased_through());
   std::erase(wanted, kNone);
   std::ranges::sort(wanted);  // So that each block of texts is read once.
-  storage::TextReader texts(target.store);
+  ContentCopier content(target);
+  bool keeps_later_vector = false;
   std::vector<uint32_t> tags;
   uint64_t unclaimed_bytes = 0;
   for (const uint32_t index : wanted) {
@@ -87,6 +127,8 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, BatchTarget& target,
     if (revision.kind == Revision::Kind::kErased ||
         std::ranges::binary_search(superseded, index)) {
       counts.set_purged(counts.purged() + 1);
+      keeps_later_vector |=
+          nodes.Has(revision.node) && nodes.Of(revision.node).has_vector();
       continue;
     }
     // A copy, since appending may move the lists of tags.
@@ -105,15 +147,32 @@ absl::Status RestoreNodes(std::vector<uint32_t> wanted, BatchTarget& target,
     }
     unclaimed_bytes += BatchBytes(1, 0);
     nodes.Append(revision, tags);
-    if (revision.fingerprint == 0) continue;
-    ASSIGN_OR_RETURN(const std::string_view text, texts.Read(index));
-    if (text.empty()) {
-      return DataLoss("the store is damaged: the text of a post is missing");
-    }
-    target.texts.push_back(target.copied_texts.emplace_back(text));
-    unclaimed_bytes += 2 * text.size();  // It goes into the transaction too.
+    ASSIGN_OR_RETURN(const uint64_t bytes, content.Copy(index));
+    unclaimed_bytes += 2 * bytes;  // They go into the transaction too.
   }
-  return absl::OkStatus();
+  return keeps_later_vector;
+}
+
+// Returns the dimension and the metric to those of `past`, as far as the
+// vectors that stay allow it.
+absl::Status RestoreVectorSpace(const VersionRecord& past,
+                                bool keeps_later_vector, BatchTarget& target) {
+  if (!target.state.record.has_vectors()) return absl::OkStatus();
+  storage::VectorsRecord& now = *target.state.record.mutable_vectors();
+  const storage::VectorsRecord& then = past.vectors();
+  if (!keeps_later_vector) {
+    now.set_dimension(then.dimension());
+    if (then.dimension() > 0) now.set_metric(then.metric());
+    return absl::OkStatus();
+  }
+  if (target.vectors.empty() ||
+      (then.dimension() == now.dimension() && MetricOf(then) == MetricOf(now)))
+    return absl::OkStatus();
+  return FailedPrecondition(
+      "version {} has vectors of another dimension or metric, but some of its "
+      "posts were purged and would keep their present ones; remove the posts "
+      "that have vectors first",
+      past.version());
 }
 
 // Retires the edges that came after `past`, and adds those that went.
@@ -190,13 +249,15 @@ absl::Status Rollback::Apply(BatchTarget& target) const {
   const NodeLog& nodes = target.data.nodes;
   const std::vector<uint32_t> wanted =
       RevisionsAfter(nodes, past.logs().revisions());
-  RETURN_IF_ERROR(RestoreNodes(wanted, target, *counts.mutable_nodes()));
+  ASSIGN_OR_RETURN(const bool keeps_later_vector,
+                   RestoreNodes(wanted, target, *counts.mutable_nodes()));
   // Before the oldest snapshot, it may be pruning that has erased a post.
   if (const storage::SnapshotRecord* oldest = target.state.OldestSnapshot();
       counts.nodes().purged() > 0 && oldest != nullptr &&
       past.logs().revisions() < oldest->logs().revisions()) {
     return OutOfReach(past.version(), target.state);
   }
+  RETURN_IF_ERROR(RestoreVectorSpace(past, keeps_later_vector, target));
   ASSERT(past.logs().retired_edges() <= target.data.edges.retired.size());
   const uint64_t lost_edges =
       target.data.edges.retired.size() - past.logs().retired_edges();

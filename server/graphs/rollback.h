@@ -11,9 +11,9 @@
 namespace himag {
 
 // Appends to the logs whatever makes the posts and the given edges what they
-// were, and restores the retention. Earlier versions stay as they are, so a
-// rollback can be undone like any other batch. What a purge has erased stays
-// erased.
+// were, and restores the retention and the vectors' dimension and metric.
+// Earlier versions stay as they are, so a rollback can be undone like any other
+// batch. What a purge has erased stays erased.
 class Rollback final : public Batch {
  public:
   static Rollback ToVersion(uint64_t version) { return {"", version}; }

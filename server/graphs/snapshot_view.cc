@@ -44,6 +44,19 @@ uint32_t SnapshotView::SelectedCluster(uint32_t row) const {
   return kNone;
 }
 
+const Assignment* SnapshotView::AssignmentOf(uint32_t node) const {
+  const std::vector<Assignment>& all = parts_.assignments;
+  const auto found = std::ranges::lower_bound(all, node, {}, &Assignment::node);
+  return found != all.end() && found->node == node ? &*found : nullptr;
+}
+
+uint32_t SnapshotView::SelectedOrAssignedCluster(uint32_t node) const {
+  const uint32_t selected = SelectedCluster(RowOf(node));
+  if (selected != kNone) return selected;
+  const Assignment* assignment = AssignmentOf(node);
+  return assignment != nullptr ? assignment->cluster : kNone;
+}
+
 std::vector<uint32_t> SnapshotView::ClustersOf(uint32_t row) const {
   const std::vector<Cluster>& all = hierarchy().clusters;
   std::vector<uint32_t> clusters;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "engine/clusters/assignment.h"
 #include "engine/clusters/lineage.h"
 #include "engine/data/node_log.h"
 #include "engine/hierarchy.h"
@@ -48,6 +49,7 @@ class SnapshotView {
     storage::SnapshotRecord record;
     Hierarchy hierarchy;
     Lineage lineage;
+    std::vector<Assignment> assignments;  // By node.
     NodeLog nodes;
     std::shared_ptr<const SimilaritySettings> similarity;
     // Of `nodes` and `similarity`, unless they are as of the snapshot.
@@ -60,6 +62,7 @@ class SnapshotView {
   const storage::SnapshotRecord& record() const { return parts_.record; }
   const Hierarchy& hierarchy() const { return parts_.hierarchy; }
   const Lineage& lineage() const { return parts_.lineage; }
+  std::span<const Assignment> assignments() const { return parts_.assignments; }
   const NodeLog& nodes() const { return parts_.nodes; }
   const SimilaritySettings& similarity() const { return *parts_.similarity; }
 
@@ -82,6 +85,11 @@ class SnapshotView {
   }
   uint32_t DeepestCluster(uint32_t row) const { return deepest_[row]; }
   uint32_t SelectedCluster(uint32_t row) const;
+
+  // Null unless `node` is background that was given a cluster.
+  const Assignment* AssignmentOf(uint32_t node) const;
+  // The selected cluster that holds `node`, or that it was given; or kNone.
+  uint32_t SelectedOrAssignedCluster(uint32_t node) const;
 
   // 0 for kNone.
   uint64_t IdOf(uint32_t cluster) const {

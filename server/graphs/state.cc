@@ -11,6 +11,11 @@
 #include "util/status.h"
 
 namespace himag {
+namespace {
+
+constexpr std::string_view kVectorLinks = "vectors";
+
+}  // namespace
 
 int64_t Now() { return absl::ToUnixMicros(absl::Now()); }
 
@@ -30,7 +35,7 @@ Selection SelectionOf(const storage::ClusteringSettings& settings) {
   if (!settings.has_selection()) return {};
   const storage::SelectionRecord& record = settings.selection();
   return {static_cast<Selection::Rule>(record.rule()), record.max_size(),
-          record.min_cohesion(), record.coverage()};
+          record.min_cohesion(), record.coverage(), record.assign_background()};
 }
 
 void SetSelectionOf(storage::ClusteringSettings& settings,
@@ -41,6 +46,7 @@ void SetSelectionOf(storage::ClusteringSettings& settings,
   record.set_max_size(selection.max_size);
   record.set_min_cohesion(selection.min_cohesion);
   record.set_coverage(selection.coverage);
+  record.set_assign_background(selection.assign_background);
 }
 
 bool SameSettings(const storage::ClusteringSettings& a,
@@ -84,17 +90,47 @@ const LinkKind& LinkKindOf(const storage::GraphRecord& graph,
   return *FindLinkKind(LinksOnPosts(settings)).value_or(&of_graph);
 }
 
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph,
+                           const storage::ClusteringRecord& clustering) {
+  return LinkKindOf(graph, SettingsToRun(graph, clustering));
+}
+
+bool VectorsAreDefault(const storage::GraphRecord& graph) {
+  return graph.kind() == storage::GraphRecord::POSTS &&
+         graph.vectors().bare_node_count() > graph.node_count() / 2;
+}
+
+storage::ClusteringSettings SettingsToRun(
+    const storage::GraphRecord& graph,
+    const storage::ClusteringRecord& clustering) {
+  storage::ClusteringSettings settings = clustering.settings();
+  if (clustering.asked_links().empty() && VectorsAreDefault(graph))
+    settings.set_links(std::string(kVectorLinks));
+  return settings;
+}
+
 absl::Status CheckLinks(const storage::GraphRecord& graph,
                         const storage::ClusteringRecord& clustering) {
-  ASSIGN_OR_RETURN(const LinkKind* kind,
-                   FindLinkKind(LinksOnPosts(clustering.settings())));
+  ASSIGN_OR_RETURN(
+      const LinkKind* kind,
+      FindLinkKind(LinksOnPosts(SettingsToRun(graph, clustering))));
   const bool needs_posts =
       !clustering.asked_links().empty() && kind->belongs_to_clustering();
-  if (!needs_posts || !HasGivenEdges(graph)) return absl::OkStatus();
-  return FailedPrecondition(
-      "clustering {} asks for links by {}, which need a graph of posts, but "
-      "graph {} has given edges; leave out --links [field `links`]",
-      Quoted(clustering.id()), kind->name(), Quoted(graph.id()));
+  if (needs_posts && HasGivenEdges(graph)) {
+    return FailedPrecondition(
+        "clustering {} asks for links by {}, which need a graph of posts, but "
+        "graph {} has given edges; leave out --links [field `links`]",
+        Quoted(clustering.id()), kind->name(), Quoted(graph.id()));
+  }
+  if (kind->name() == kVectorLinks && graph.node_count() > 0 &&
+      graph.vectors().dimension() == 0) {
+    return FailedPrecondition(
+        "clustering {} asks for links by vectors, but the posts of graph {} "
+        "have no vectors; add them with their vectors first, or leave out "
+        "--links [field `links`]",
+        Quoted(clustering.id()), Quoted(graph.id()));
+  }
+  return absl::OkStatus();
 }
 
 std::string_view LinksOf(const storage::SnapshotRecord& snapshot) {
@@ -107,11 +143,17 @@ bool IsLinkedByWords(const storage::SnapshotRecord& snapshot) {
   return LinksOf(snapshot) == WordLinkKind().name();
 }
 
+bool IsLinkedByVectors(const storage::SnapshotRecord& snapshot) {
+  return LinksOf(snapshot) == kVectorLinks;
+}
+
 bool HasTopics(const storage::SnapshotRecord& snapshot) {
   return snapshot.settings().method() == TopicsMethod().name();
 }
 
 bool HasTopicNames(const storage::SnapshotRecord& snapshot) {
+  if (IsLinkedByVectors(snapshot))
+    return snapshot.vectors().bare_node_count() < snapshot.node_count();
   const auto method = FindMethod(snapshot.settings().method());
   const bool method_is_for_words =
       method.ok() && (*method)->default_links() == WordLinkKind().name();
@@ -119,12 +161,13 @@ bool HasTopicNames(const storage::SnapshotRecord& snapshot) {
 }
 
 LinkInput PinnedGraph::ToLink(const SimilaritySettings& similarity,
-                              Captions& captions) const {
+                              Captions& captions, Vectors& vectors) const {
   return {.nodes = data->nodes,
           .given_edges = data->edges,
           .given_weights = state->record.weighted(),
           .similarity = similarity,
-          .captions = &captions};
+          .captions = &captions,
+          .vectors = &vectors};
 }
 
 const storage::LinkState& ClusteringState::OwnLinks() const {
@@ -135,7 +178,8 @@ const storage::LinkState& ClusteringState::OwnLinks() const {
 bool ClusteringState::IsStale(const storage::GraphRecord& graph) const {
   return snapshots.empty() ||
          snapshots.back().graph_version() != graph.version() ||
-         !SameSettings(snapshots.back().settings(), record.settings());
+         !SameSettings(snapshots.back().settings(),
+                       SettingsToRun(graph, record));
 }
 
 absl::StatusOr<const storage::SnapshotRecord*> ClusteringState::FindSnapshot(
@@ -207,7 +251,14 @@ const storage::SnapshotRecord* GraphState::OldestSnapshot() const {
   return oldest;
 }
 
+std::string_view GraphState::ClusteringOfEdges() const {
+  return VectorsAreDefault(record) ? kDefaultClustering : "";
+}
+
 uint64_t GraphState::EdgeCount() const {
+  const auto owner = clusterings.find(ClusteringOfEdges());
+  if (owner != clusterings.end() && owner->second.OwnLinks().epoch() > 0)
+    return owner->second.OwnLinks().pairs();
   return links.pairs() + record.logs().added_edges() -
          record.logs().retired_edges();
 }

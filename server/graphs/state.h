@@ -50,6 +50,15 @@ const LinkKind& LinkKindOf(const storage::GraphRecord& graph);
 // The links that a clustering with these `settings` runs on.
 const LinkKind& LinkKindOf(const storage::GraphRecord& graph,
                            const storage::ClusteringSettings& settings);
+// The links that the next refresh of `clustering` runs on.
+const LinkKind& LinkKindOf(const storage::GraphRecord& graph,
+                           const storage::ClusteringRecord& clustering);
+// Whether most posts have a vector and nothing else to link them by.
+bool VectorsAreDefault(const storage::GraphRecord& graph);
+// The settings of `clustering`, with the links that its next refresh takes.
+storage::ClusteringSettings SettingsToRun(
+    const storage::GraphRecord& graph,
+    const storage::ClusteringRecord& clustering);
 // FAILED_PRECONDITION if the graph cannot have the links that are asked for.
 absl::Status CheckLinks(const storage::GraphRecord& graph,
                         const storage::ClusteringRecord& clustering);
@@ -57,6 +66,7 @@ absl::Status CheckLinks(const storage::GraphRecord& graph,
 // The name of the links that a snapshot was made from.
 std::string_view LinksOf(const storage::SnapshotRecord& snapshot);
 bool IsLinkedByWords(const storage::SnapshotRecord& snapshot);
+bool IsLinkedByVectors(const storage::SnapshotRecord& snapshot);
 // Whether the method `topics` made the snapshot.
 bool HasTopics(const storage::SnapshotRecord& snapshot);
 // Whether the clusters of a snapshot of posts are named by their words.
@@ -102,6 +112,9 @@ struct GraphState {
   // The given edges, or the pairs of posts that the last refresh linked.
   uint64_t EdgeCount() const;
 
+  // The clustering whose links stand for the graph's own, or empty.
+  std::string_view ClusteringOfEdges() const;
+
   // Makes this a new version of the graph.
   void RaiseVersion();
 
@@ -125,8 +138,8 @@ struct PinnedGraph {
   std::shared_ptr<const GraphData> data;
 
   // The arguments must outlive the result, as must this version.
-  LinkInput ToLink(const SimilaritySettings& similarity,
-                   Captions& captions) const;
+  LinkInput ToLink(const SimilaritySettings& similarity, Captions& captions,
+                   Vectors& vectors) const;
 };
 
 }  // namespace himag

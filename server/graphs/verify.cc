@@ -4,9 +4,11 @@
 
 #include "server/base/names.h"
 #include "server/base/reservation.h"
+#include "server/graphs/batch.h"
 #include "server/graphs/footprint.h"
 #include "server/graphs/stored_captions.h"
 #include "server/graphs/stored_links.h"
+#include "server/graphs/stored_vectors.h"
 #include "storage/label_store.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -24,6 +26,7 @@ absl::Status VerifyResults(const storage::GraphStore& store,
     RETURN_IF_ERROR(context.Progress("verifying", 0));
     absl::Status status = results.GetHierarchy(snapshot).status();
     status.Update(results.GetLineage(snapshot).status());
+    status.Update(results.GetAssignments(snapshot).status());
     status.Update(store.GetSimilarity(snapshot.similarity_version()).status());
     RETURN_IF_ERROR(
         Annotate(status, SnapshotName(state.record.id(), clustering.record.id(),
@@ -53,6 +56,24 @@ absl::Status VerifyCuration(const storage::GraphStore& store,
   return absl::OkStatus();
 }
 
+absl::Status VerifyVectors(const storage::GraphStore& store,
+                           const NodeLog& nodes, uint32_t dimension) {
+  storage::VectorReader vectors(store);
+  for (uint32_t index = 0; index < nodes.revision_count(); ++index) {
+    const Revision& revision = nodes.revision(index);
+    if (!revision.has_vector()) continue;
+    ASSIGN_OR_RETURN(const std::span<const float> vector, vectors.Read(index));
+    const bool is_current = nodes.Current(revision.node) == index;
+    if (Fingerprint(storage::BytesOfVector(vector)) !=
+            revision.vector_fingerprint ||
+        (is_current && vector.size() != dimension)) {
+      return DataLoss(
+          "the store is damaged: the vector of a post is missing or changed");
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
                     const Context& context) {
   ASSIGN_OR_RETURN(const NodeLog nodes, store.LoadNodes(state.record.logs()));
@@ -63,32 +84,39 @@ absl::Status Verify(const storage::GraphStore& store, const GraphState& state,
     if (text.empty() && nodes.revision(revision).fingerprint != 0)
       return DataLoss("the store is damaged: the text of a post is missing");
   }
+  RETURN_IF_ERROR(
+      VerifyVectors(store, nodes, state.record.vectors().dimension()));
   StoredCaptions captions(store, nodes);
-  const auto verify_links =
-      [&](const LinkKind& kind, const storage::LinkTables& tables,
-          const storage::LinkState& links) -> absl::StatusOr<uint32_t> {
+  const auto verify_links = [&](const LinkKind& kind,
+                                const storage::LinkTables& tables,
+                                const storage::LinkState& links,
+                                const storage::VectorsRecord& linked_vectors)
+      -> absl::StatusOr<uint32_t> {
     SimilaritySettings similarity;
     if (links.epoch() > 0) {
       ASSIGN_OR_RETURN(similarity,
                        store.GetSimilarity(links.similarity_version()));
     }
+    StoredVectors vectors(store, nodes, linked_vectors);
     const LinkInput input = {.nodes = nodes,
                              .given_edges = edges,
                              .given_weights = state.record.weighted(),
                              .similarity = similarity,
-                             .captions = &captions};
+                             .captions = &captions,
+                             .vectors = &vectors};
     return kind.Verify(input, StoredLinks(tables, links), context);
   };
-  ASSIGN_OR_RETURN(const uint32_t shared_vertices,
-                   verify_links(LinkKindOf(state.record),
-                                storage::LinkTables(store), state.links));
+  ASSIGN_OR_RETURN(
+      const uint32_t shared_vertices,
+      verify_links(LinkKindOf(state.record), storage::LinkTables(store),
+                   state.links, state.record.vectors()));
   for (const auto& [id, clustering] : state.clusterings) {
     uint32_t vertices = shared_vertices;
     if (clustering.OwnLinks().epoch() > 0) {
       const absl::StatusOr<uint32_t> own_vertices = verify_links(
           LinkKindOf(state.record, clustering.snapshots.back().settings()),
           storage::LinkTables(store, clustering.record.number()),
-          clustering.OwnLinks());
+          clustering.OwnLinks(), clustering.snapshots.back().vectors());
       RETURN_IF_ERROR(Annotate(own_vertices.status(),
                                "the links of clustering " + Quoted(id)));
       vertices = *own_vertices;

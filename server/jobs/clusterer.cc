@@ -5,6 +5,7 @@
 #include "server/base/reservation.h"
 #include "server/graphs/stored_captions.h"
 #include "server/graphs/stored_links.h"
+#include "server/graphs/stored_vectors.h"
 #include "server/jobs/estimate.h"
 #include "storage/result_store.h"
 #include "util/status.h"
@@ -52,17 +53,20 @@ uint32_t CountUntagged(const NodeLog& nodes) {
 bool HasSameLinks(const RefreshInput& input, const SnapshotRecord& snapshot) {
   const storage::GraphRecord& graph = input.pinned.state->record;
   return &LinkKindOf(graph, snapshot.settings()) ==
-         &LinkKindOf(graph, input.clustering.record.settings());
+         &LinkKindOf(graph, input.clustering.record);
 }
 
 // Of the graph's similarity, only the ignored tags bear on links that belong to
-// a clustering. While those stay, the links keep the version that they have.
+// a clustering, and not on those by vectors. While nothing that bears on them
+// changes, the links keep the version that they have.
 absl::StatusOr<uint64_t> SimilarityVersionForOwnLinks(
     const RefreshInput& input, const LinkProgress& progress) {
   const GraphState& graph = *input.pinned.state;
   const uint64_t newest = graph.record.similarity_version();
   if (progress.epoch == 0 || progress.similarity_version == newest)
     return newest;
+  if (IsLinkedByVectors(PreviousSnapshot(input)))
+    return progress.similarity_version;
   ASSIGN_OR_RETURN(const SimilaritySettings old,
                    input.store.GetSimilarity(progress.similarity_version));
   const bool holds = old.ignored_tags == graph.similarity->ignored_tags;
@@ -101,11 +105,11 @@ absl::StatusOr<LinkInput> MakeLinkInput(const RefreshInput& input,
                                         const LinkKind& kind,
                                         const Method& method,
                                         const LinkProgress& progress,
-                                        Captions& captions) {
+                                        Captions& captions, Vectors& vectors) {
   const GraphState& state = *input.pinned.state;
   const storage::GraphRecord& graph = state.record;
   const SnapshotRecord& previous = PreviousSnapshot(input);
-  LinkInput links = input.pinned.ToLink(*state.similarity, captions);
+  LinkInput links = input.pinned.ToLink(*state.similarity, captions, vectors);
   links.graph_version = graph.version();
   links.essential_edges_suffice = method.essential_edges_suffice();
   if (kind.belongs_to_clustering()) {
@@ -216,6 +220,18 @@ void SaveMethodState(const RefreshInput& input, const MethodUpdate& update,
   cache.method_edges[clustering] = *std::move(state.edges);
 }
 
+// `links` are those that `kind` has made of `input`, in `store`.
+absl::StatusOr<std::vector<Assignment>> AssignByLinks(
+    const Hierarchy& hierarchy, const LinkKind& kind, const Links& links,
+    const LinkInput& input, LinkStore& store, const Context& context) {
+  std::vector<uint32_t> vertex_of(input.nodes.node_limit(), kNone);
+  input.nodes.ForEach(
+      [&](uint32_t node) { vertex_of[node] = links.VertexOf(node); });
+  ASSIGN_OR_RETURN(const EdgeFinder find_edges,
+                   kind.MakeEdgeFinder(input, store, context));
+  return AssignBackground(hierarchy, vertex_of, find_edges, context);
+}
+
 }  // namespace
 
 absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
@@ -227,17 +243,18 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
   ASSIGN_OR_RETURN(const Method* method, FindMethod(settings.method()));
   const storage::GraphRecord& graph = input.pinned.state->record;
   RETURN_IF_ERROR(CheckLinks(graph, input.clustering.record));
-  const LinkKind& kind = LinkKindOf(graph, settings);
+  const LinkKind& kind = LinkKindOf(graph, input.clustering.record);
   if (input.backfill != nullptr) RETURN_IF_ERROR(CheckBackfill(kind, *method));
 
   const GraphData& data = *input.pinned.data;
   StoredCaptions captions(input.store, data.nodes);
+  StoredVectors vectors(input.store, data.nodes, graph.vectors());
   StoredLinks link_store = OpenLinks(input, kind, output.writes);
   std::unique_ptr<LinkCache>& link_cache = CacheOfLinks(input, kind, cache);
   link_store.cache = std::move(link_cache);
-  ASSIGN_OR_RETURN(
-      const LinkInput link_input,
-      MakeLinkInput(input, kind, *method, link_store.progress, captions));
+  ASSIGN_OR_RETURN(const LinkInput link_input,
+                   MakeLinkInput(input, kind, *method, link_store.progress,
+                                 captions, vectors));
   ASSIGN_OR_RETURN(
       const std::unique_ptr<Links> links,
       UpdateLinks(graph, kind, *method, link_input, link_store, context));
@@ -249,13 +266,14 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
   }
 
   const storage::LogSizes& seen = PreviousSnapshot(input).logs();
+  const Selection selection = SelectionOf(settings);
   const MethodChange change = {
       .links = *links,
       .sorted = input.sorted,
       .ranks = input.ranks,
       .before = input.before,
       .old_nodes_changed = HaveOldNodesChanged(data.nodes, seen),
-      .max_size = SelectionOf(settings).max_size,
+      .max_size = selection.max_size,
       .nodes = &data.nodes};
   ASSIGN_OR_RETURN(
       MethodState state,
@@ -271,6 +289,13 @@ absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
   for (uint32_t& rank : update.hierarchy.nodes) rank = input.sorted[rank];
   kind.SetCohesion(link_input, link_store.cache.get(), context.threads,
                    update.hierarchy);
+  Select(selection, data.nodes.size(), update.hierarchy);
+  if (selection.assign_background) {
+    ASSIGN_OR_RETURN(output.assignments,
+                     AssignByLinks(update.hierarchy, kind, *links, link_input,
+                                   link_store, context));
+    output.snapshot.set_assigned_node_count(output.assignments.size());
+  }
 
   link_cache = std::move(link_store.cache);
   if (kind.belongs_to_clustering()) {

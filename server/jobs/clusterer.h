@@ -1,12 +1,13 @@
-// The middle of a refresh: the links bring the edges up to date, and the method
-// clusters them. This loads their state from the last refresh, and adds their
-// new state to the writes of this one.
+// The middle of a refresh: the links bring the edges up to date, the method
+// clusters them, and the selection is applied. This loads their state from the
+// last refresh, and adds their new state to the writes of this one.
 
 #ifndef HIMAG_SERVER_JOBS_CLUSTERER_H_
 #define HIMAG_SERVER_JOBS_CLUSTERER_H_
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/graphs/hosted_graph.h"
@@ -30,9 +31,10 @@ struct RefreshOutput {
   // It says where the next refresh finds what the links and the method kept.
   storage::SnapshotRecord snapshot;
   storage::WorkRecord work;
+  std::vector<Assignment> assignments;
 };
 
-// Returns a hierarchy of the graph's nodes, with cohesion but before the
+// Returns a hierarchy of the graph's nodes, with its cohesion and its
 // selection. After an error, `cache` and `output` are of no further use.
 absl::StatusOr<Hierarchy> UpdateHierarchy(const RefreshInput& input,
                                           const Context& context,

@@ -8,6 +8,7 @@
 #include "server/base/reservation.h"
 #include "server/graphs/footprint.h"
 #include "server/graphs/stored_captions.h"
+#include "server/graphs/stored_vectors.h"
 #include "util/status.h"
 
 namespace himag {
@@ -32,7 +33,9 @@ absl::StatusOr<LinkEstimate> EstimateEdges(const storage::GraphStore& store,
       ComputeTagWeights(pinned.data->nodes, similarity);
   }
   StoredCaptions captions(store, pinned.data->nodes);
-  return kind.Estimate(pinned.ToLink(similarity, captions), context);
+  StoredVectors vectors(store, pinned.data->nodes,
+                        pinned.state->record.vectors());
+  return kind.Estimate(pinned.ToLink(similarity, captions, vectors), context);
 }
 
 }  // namespace
@@ -43,7 +46,7 @@ absl::StatusOr<RebuildEstimate> EstimateRebuild(
   const GraphRecord& graph = pinned.state->record;
   const storage::ClusteringSettings& settings = clustering.settings();
   RETURN_IF_ERROR(CheckLinks(graph, clustering));
-  const LinkKind& kind = LinkKindOf(graph, settings);
+  const LinkKind& kind = LinkKindOf(graph, clustering);
   ASSIGN_OR_RETURN(const Method* method, FindMethod(settings.method()));
   ASSIGN_OR_RETURN(const LinkEstimate links,
                    EstimateEdges(store, pinned, kind, context));

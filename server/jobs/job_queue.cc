@@ -77,8 +77,7 @@ uint64_t BytesBesidesEdges(const HostedGraph& graph,
   const std::shared_ptr<const GraphState> state = graph.state();
   const auto clustering = state->FindClustering(clustering_id);
   if (!clustering.ok()) return 0;  // The refresh reports that it is gone.
-  const LinkKind& kind =
-      LinkKindOf(state->record, (*clustering)->record.settings());
+  const LinkKind& kind = LinkKindOf(state->record, (*clustering)->record);
   const uint64_t nodes = state->record.node_count();
   return NodeWorkBytes(nodes) + LinkingBytes(kind, graph.data_bytes());
 }

@@ -3,7 +3,6 @@
 #include "engine/clusters/lineage.h"
 #include "engine/clusters/novelty.h"
 #include "engine/ranks.h"
-#include "engine/words/word_links.h"
 #include "server/graphs/curation_upkeep.h"
 #include "server/graphs/erasure.h"
 #include "server/graphs/weighing.h"
@@ -24,7 +23,8 @@ storage::SnapshotRecord StartRecord(const PinnedGraph& pinned,
   record.set_graph_version(graph.version());
   *record.mutable_logs() = graph.logs();
   record.set_similarity_version(graph.similarity_version());
-  *record.mutable_settings() = clustering.record.settings();
+  *record.mutable_settings() = SettingsToRun(graph, clustering.record);
+  if (graph.has_vectors()) *record.mutable_vectors() = graph.vectors();
   record.set_node_count(graph.node_count());
   record.set_retention(graph.retention());
   if (const int64_t time = pinned.data->nodes.NewestTime(); time != kNoTime) {
@@ -118,7 +118,7 @@ absl::StatusOr<Outcome> BuildSnapshot(HostedGraph& graph,
                        sorted, ranks, before->hierarchy()},
                       context, cache, output));
   parts.record = output.snapshot;
-  Select(SelectionOf(parts.record.settings()), nodes.size(), parts.hierarchy);
+  parts.assignments = std::move(output.assignments);
   const storage::ResultStore results(graph.store(), parts.clustering_number);
   parts.lineage =
       source_of_ids->record().number() == before->record().number()
@@ -135,10 +135,13 @@ absl::StatusOr<Outcome> BuildSnapshot(HostedGraph& graph,
   RETURN_IF_ERROR(context.Progress("storing the snapshot", 0));
   results.PutSnapshot(parts.record, parts.hierarchy, parts.lineage,
                       output.writes);
+  results.PutAssignments(parts.record.number(), parts.assignments,
+                         output.writes);
   auto view = std::make_shared<const SnapshotView>(std::move(parts));
   if (const auto links = cache.own_links.find(view->clustering_number());
       links != cache.own_links.end()) {
-    ShareWordsWithQueries(links->second.get(), view->indexes());
+    LinkKindOf(pinned.state->record, clustering.record)
+        .ShareWithQueries(*links->second, view->indexes());
   }
   return Outcome{std::move(view), std::move(source_of_ids), std::move(output)};
 }

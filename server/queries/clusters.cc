@@ -61,6 +61,8 @@ absl::StatusOr<std::vector<uint32_t>> FilterClusters(
            cluster.size() < filter.min_size ||
            (filter.max_size > 0 && cluster.size() > filter.max_size) ||
            (!filter.ids.empty() && !filter.ids.contains(view.IdOf(index))) ||
+           (filter.level && (*filter.level < cluster.first_level ||
+                             *filter.level > cluster.last_level)) ||
            (filter.parent && cluster.parent != *filter.parent &&
             std::ranges::count(cluster.other_parents, *filter.parent) == 0);
   });

@@ -34,6 +34,7 @@ struct ClusterFilter {
   std::string_view tag;            // Some member has this tag, in any spelling.
   std::string_view author;         // Some member is by this author.
   std::optional<uint32_t> parent;  // kNone asks for the roots.
+  std::optional<uint32_t> level;   // It stands at this level.
 };
 
 absl::StatusOr<std::vector<uint32_t>> FilterClusters(

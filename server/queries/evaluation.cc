@@ -8,14 +8,13 @@
 namespace himag {
 namespace {
 
-// The selected clusters of a snapshot by vertex, without purged nodes.
+// The selected clusters of a snapshot by vertex, with the nodes that were
+// assigned to them and without purged ones.
 Partition SelectedClusters(const SnapshotView& view,
                            const ScoringGraph& graph) {
   Partition clusters;
-  for (const uint32_t node : graph.sorted()) {
-    const uint32_t row = view.RowOf(node);
-    clusters.push_back(row == kNone ? kNone : view.SelectedCluster(row));
-  }
+  for (const uint32_t node : graph.sorted())
+    clusters.push_back(view.SelectedOrAssignedCluster(node));
   return clusters;
 }
 
@@ -84,8 +83,9 @@ absl::StatusOr<Evaluation> EvaluateClusters(const EvaluationTask& task,
       .pruning = task.pruning,
       .seed = task.seed};
   if (!task.coverage && task.partition && task.pruning != Pruning::kCut) {
-    input.coverage = 1.0 * view.record().selected_node_count() /
-                     std::max(1U, view.record().node_count());
+    const uint32_t covered = view.record().selected_node_count() +
+                             view.record().assigned_node_count();
+    input.coverage = 1.0 * covered / std::max(1U, view.record().node_count());
   }
   ASSIGN_OR_RETURN(const std::vector<double> merits,
                    Merits(task, input.clusters, view, graph, context));

@@ -2,6 +2,7 @@
 
 #include "server/graphs/footprint.h"
 #include "server/graphs/stored_captions.h"
+#include "server/graphs/stored_vectors.h"
 #include "util/status.h"
 
 namespace himag {
@@ -12,13 +13,14 @@ absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph,
   // The members of the groups of twins, and the nodes as of the refresh.
   constexpr uint64_t kBytesPerNode = 16;
   const std::shared_ptr<const GraphState> state = graph.state();
+  if (clustering_id.empty()) clustering_id = state->ClusteringOfEdges();
   LinkedPairs pairs;
   pairs.store_ = &graph.store();
   const auto clustering = state->FindClustering(clustering_id);
   if (clustering.ok() && (*clustering)->OwnLinks().epoch() > 0) {
     RETURN_IF_ERROR(pairs.memory_.Add(
-        kPurpose, WordListBytes(state->record.logs().node_limit(),
-                                (*clustering)->OwnLinks().pairs())));
+        kPurpose, OwnLinkBytes(state->record.logs().node_limit(),
+                               (*clustering)->OwnLinks().pairs())));
   } else if (LinkKindOf(state->record).finds_edges()) {
     const uint64_t data_bytes = graph.data_bytes();
     RETURN_IF_ERROR(pairs.memory_.Add(
@@ -45,9 +47,10 @@ absl::Status LinkedPairs::ForEach(const Context& context,
                                   LinkKind::PairVisitor visit) {
   bool started = false;
   StoredCaptions captions(*store_, links_.graph.data->nodes);
+  StoredVectors vectors(*store_, links_.graph.data->nodes, record().vectors());
   return links_.kind->ForEachPair(
-      links_.graph.ToLink(links_.similarity, captions), *links_.store, context,
-      [&](const Edge& pair) {
+      links_.graph.ToLink(links_.similarity, captions, vectors), *links_.store,
+      context, [&](const Edge& pair) {
         if (!std::exchange(started, true)) memory_to_start_ = Reservation();
         return visit(pair);
       });

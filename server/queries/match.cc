@@ -7,8 +7,7 @@
 #include "absl/strings/str_split.h"
 #include "engine/data/hashtags.h"
 #include "engine/topics/matching.h"
-#include "engine/topics/topics.h"
-#include "engine/words/word_links.h"
+#include "server/graphs/state.h"
 #include "server/queries/snapshot_posts.h"
 #include "util/status.h"
 
@@ -45,12 +44,33 @@ std::vector<std::string> TagsToMatch(std::vector<std::string> items,
   return TagsOf(items, "");
 }
 
+absl::Status CheckVectorToMatch(const SnapshotView& view,
+                                std::span<const float> vector) {
+  const storage::SnapshotRecord& snapshot = view.record();
+  if (!IsLinkedByVectors(snapshot)) {
+    if (vector.empty()) return absl::OkStatus();
+    return InvalidArgument(
+        "a vector can only be matched in a clustering with links by vectors, "
+        "but this one has {} links",
+        Quoted(LinksOf(snapshot)));
+  }
+  if (vector.empty()) {
+    return InvalidArgument(
+        "the clustering has links by vectors, so give a vector to match");
+  }
+  RETURN_IF_ERROR(CheckVector(vector));
+  const storage::VectorsRecord& vectors = snapshot.vectors();
+  if (vectors.dimension() == 0)
+    return FailedPrecondition(
+        "the snapshot has no posts with vectors to match");
+  return CheckVectorFits(vector, vectors.dimension(), MetricOf(vectors));
+}
+
 absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
                                 const SnapshotView& view, const LinkKind& links,
                                 const NewPost& post, size_t limit) {
   const bool by_words =
-      &links == &WordLinkKind() &&
-      view.record().settings().method() == TopicsMethod().name();
+      IsLinkedByWords(view.record()) && HasTopics(view.record());
   const size_t voters = by_words ? kTopicVoters : kClusterVoters;
   SnapshotPosts posts(store, view);
   ASSIGN_OR_RETURN(const std::vector<Neighbor> nearest,
@@ -61,7 +81,7 @@ absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
                          nearest.data() + std::min(nearest.size(), limit));
 
   const auto cluster_of = [&](uint32_t node) {
-    return view.SelectedCluster(view.RowOf(node));
+    return view.SelectedOrAssignedCluster(node);
   };
   std::map<uint32_t, double> shares = SharesOfVotes(
       std::span(nearest).first(std::min(nearest.size(), voters)), cluster_of);

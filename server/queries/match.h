@@ -3,6 +3,7 @@
 #ifndef HIMAG_SERVER_QUERIES_MATCH_H_
 #define HIMAG_SERVER_QUERIES_MATCH_H_
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -23,10 +24,16 @@ struct Match {
   double score = 0;                 // That cluster's share of the votes.
 };
 
+// Fails unless `vector` is what the links of `view` match by: one
+// like the graph's if they are by vectors, and otherwise empty.
+absl::Status CheckVectorToMatch(const SnapshotView& view,
+                                std::span<const float> vector);
+
 // Finds up to `limit` neighbours of `post`. Whatever the
 // limit, the ten nearest that it would be linked to vote with their similarity.
 // For topics by words, all that it would be linked to vote, background can win,
-// and the post's words count as they do in the method.
+// and the post's words count as they do in the method. A node that was assigned
+// to a cluster votes for it.
 absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
                                 const SnapshotView& view, const LinkKind& links,
                                 const NewPost& post, size_t limit);

@@ -2,9 +2,9 @@
 
 #include "engine/ranks.h"
 #include "engine/tags/tag_weights.h"
-#include "engine/words/word_links.h"
 #include "server/graphs/footprint.h"
 #include "server/graphs/stored_captions.h"
+#include "server/graphs/stored_vectors.h"
 #include "util/status.h"
 
 namespace himag {
@@ -28,18 +28,19 @@ absl::StatusOr<Reservation> ReserveForNodes(uint64_t nodes) {
 }  // namespace
 
 absl::StatusOr<ScoringGraph> ScoringGraph::OfNewest(
-    HostedGraph& graph, const storage::ClusteringSettings& settings) {
+    HostedGraph& graph, const storage::ClusteringRecord& clustering) {
   ASSIGN_OR_RETURN(Reservation memory,
                    ReserveForNodes(graph.state()->record.node_count()));
   ASSIGN_OR_RETURN(const PinnedGraph pinned, graph.Pin());
-  const LinkKind& kind = LinkKindOf(pinned.state->record, settings);
+  const LinkKind& kind = LinkKindOf(pinned.state->record, clustering);
   SimilaritySettings similarity = *pinned.state->similarity;
   // The weights that a refresh would fix now.
   if (similarity.tag_weights_pending) {
     ComputeTagWeights(pinned.data->nodes, similarity);
   }
   return ScoringGraph(graph.store(), kind, pinned, pinned.data->nodes,
-                      pinned.state->record.logs(), std::move(similarity),
+                      pinned.state->record.logs(),
+                      pinned.state->record.vectors(), std::move(similarity),
                       std::move(memory));
 }
 
@@ -53,13 +54,14 @@ absl::StatusOr<ScoringGraph> ScoringGraph::OfSnapshot(
   const LinkKind& kind =
       LinkKindOf(pinned.state->record, view.record().settings());
   return ScoringGraph(graph.store(), kind, std::move(pinned), view.nodes(),
-                      view.record().logs(), std::move(settings),
-                      std::move(memory));
+                      view.record().logs(), view.record().vectors(),
+                      std::move(settings), std::move(memory));
 }
 
 ScoringGraph::ScoringGraph(const storage::GraphStore& store,
                            const LinkKind& kind, PinnedGraph pinned,
                            NodeLog nodes, storage::LogSizes logs,
+                           storage::VectorsRecord vectors,
                            SimilaritySettings settings, Reservation memory)
     : store_(&store),
       kind_(&kind),
@@ -67,6 +69,7 @@ ScoringGraph::ScoringGraph(const storage::GraphStore& store,
       pinned_(std::move(pinned)),
       nodes_(std::move(nodes)),
       logs_(std::move(logs)),
+      vectors_(std::move(vectors)),
       similarity_(std::move(settings)),
       sorted_(IdOrder().Sort(nodes_)),
       ranks_(RanksOf(sorted_, nodes_.node_limit())) {}
@@ -77,6 +80,7 @@ bool ScoringGraph::weighted() const {
 }
 
 absl::StatusOr<LinkInput> ScoringGraph::ToLink(Captions& captions,
+                                               Vectors& vectors,
                                                const Context& context) {
   if (!given_edges_) {
     RETURN_IF_ERROR(
@@ -94,7 +98,8 @@ absl::StatusOr<LinkInput> ScoringGraph::ToLink(Captions& captions,
                    .given_edges = *given_edges_,
                    .given_weights = pinned_.state->record.weighted(),
                    .similarity = similarity_,
-                   .captions = &captions};
+                   .captions = &captions,
+                   .vectors = &vectors};
 }
 
 absl::StatusOr<std::span<const Edge>> ScoringGraph::Edges(
@@ -106,7 +111,8 @@ absl::StatusOr<std::span<const Edge>> ScoringGraph::Edges(
                                LinkingBytes(*kind_, BytesOf(*pinned_.data))));
   }
   StoredCaptions captions(*store_, nodes_);
-  ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, context));
+  StoredVectors vectors(*store_, nodes_, vectors_);
+  ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, vectors, context));
   LinkStore nothing_stored;
   ASSIGN_OR_RETURN(const auto links,
                    kind_->Update(input, nothing_stored, context));
@@ -119,13 +125,16 @@ absl::StatusOr<std::span<const Edge>> ScoringGraph::Edges(
 absl::Status ScoringGraph::SetCohesion(const Context& context,
                                        Hierarchy& hierarchy) {
   StoredCaptions captions(*store_, nodes_);
-  ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, context));
-  if (kind_ == &WordLinkKind() && words_ == nullptr) {
-    ASSIGN_OR_RETURN(words_, ReadWordsForCohesion(input, context));
-    RETURN_IF_ERROR(memory_.Add("the posts' words", words_->bytes()));
+  StoredVectors vectors(*store_, nodes_, vectors_);
+  ASSIGN_OR_RETURN(const LinkInput input, ToLink(captions, vectors, context));
+  if (cohesion_cache_ == nullptr) {
+    ASSIGN_OR_RETURN(cohesion_cache_, kind_->ReadForCohesion(input, context));
+    if (cohesion_cache_ != nullptr)
+      RETURN_IF_ERROR(
+          memory_.Add("measuring cohesion", cohesion_cache_->bytes()));
   }
   for (uint32_t& vertex : hierarchy.nodes) vertex = sorted_[vertex];
-  kind_->SetCohesion(input, words_.get(), context.threads, hierarchy);
+  kind_->SetCohesion(input, cohesion_cache_.get(), context.threads, hierarchy);
   for (uint32_t& node : hierarchy.nodes) node = ranks_[node];
   return absl::OkStatus();
 }

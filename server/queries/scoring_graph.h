@@ -21,10 +21,10 @@ namespace himag {
 // thread-safe.
 class ScoringGraph {
  public:
-  // With the links that a clustering with these `settings` runs on. `graph`
+  // With the links that `clustering` runs on. `graph`
   // must outlive the result.
   static absl::StatusOr<ScoringGraph> OfNewest(
-      HostedGraph& graph, const storage::ClusteringSettings& settings = {});
+      HostedGraph& graph, const storage::ClusteringRecord& clustering = {});
   static absl::StatusOr<ScoringGraph> OfSnapshot(HostedGraph& graph,
                                                  const SnapshotView& view);
 
@@ -44,9 +44,11 @@ class ScoringGraph {
  private:
   ScoringGraph(const storage::GraphStore& store, const LinkKind& kind,
                PinnedGraph pinned, NodeLog nodes, storage::LogSizes logs,
-               SimilaritySettings settings, Reservation memory);
+               storage::VectorsRecord vectors, SimilaritySettings settings,
+               Reservation memory);
 
-  absl::StatusOr<LinkInput> ToLink(Captions& captions, const Context& context);
+  absl::StatusOr<LinkInput> ToLink(Captions& captions, Vectors& vectors,
+                                   const Context& context);
 
   const storage::GraphStore* store_;
   const LinkKind* kind_;
@@ -54,13 +56,14 @@ class ScoringGraph {
   PinnedGraph pinned_;  // The newest version, of which this is a prefix.
   NodeLog nodes_;
   storage::LogSizes logs_;
+  storage::VectorsRecord vectors_;
   SimilaritySettings similarity_;
   std::vector<uint32_t> sorted_;
   std::vector<uint32_t> ranks_;
 
   std::optional<EdgeLog> given_edges_;  // Those of this version.
   std::optional<EdgeList> edges_;
-  std::unique_ptr<LinkCache> words_;  // For the cohesion of links by words.
+  std::unique_ptr<LinkCache> cohesion_cache_;
 };
 
 }  // namespace himag

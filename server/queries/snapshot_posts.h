@@ -6,6 +6,7 @@
 #include "engine/links.h"
 #include "server/graphs/snapshot_view.h"
 #include "server/graphs/stored_captions.h"
+#include "server/graphs/stored_vectors.h"
 
 namespace himag {
 
@@ -14,7 +15,9 @@ class SnapshotPosts {
  public:
   // `store` and `view` must outlive this.
   SnapshotPosts(const storage::GraphStore& store, const SnapshotView& view)
-      : view_(view), captions_(store, view.nodes()) {}
+      : view_(view),
+        captions_(store, view.nodes()),
+        vectors_(store, view.nodes(), view.record().vectors()) {}
 
   // The indexes of the view belong to the result, which this must outlive.
   LinkInput ToLink() {
@@ -22,13 +25,15 @@ class SnapshotPosts {
             .given_edges = no_edges_,
             .given_weights = false,
             .similarity = view_.similarity(),
-            .captions = &captions_};
+            .captions = &captions_,
+            .vectors = &vectors_};
   }
 
  private:
   const SnapshotView& view_;
   const EdgeLog no_edges_;
   StoredCaptions captions_;
+  StoredVectors vectors_;
 };
 
 }  // namespace himag

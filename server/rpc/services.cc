@@ -23,6 +23,7 @@ void AddHierarchyHandlers(RpcTable& table);
 void AddJobHandlers(RpcTable& table);
 void AddLabelHandlers(RpcTable& table);
 void AddLearningHandlers(RpcTable& table);
+void AddMatchHandlers(RpcTable& table);
 void AddReportHandlers(RpcTable& table);
 void AddRollbackHandlers(RpcTable& table);
 void AddSnapshotHandlers(RpcTable& table);
@@ -46,6 +47,7 @@ std::list<ApiService> RegisterServices(Backend& backend,
   rpc::AddJobHandlers(table);
   rpc::AddLabelHandlers(table);
   rpc::AddLearningHandlers(table);
+  rpc::AddMatchHandlers(table);
   rpc::AddReportHandlers(table);
   rpc::AddRollbackHandlers(table);
   rpc::AddSnapshotHandlers(table);

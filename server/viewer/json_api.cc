@@ -18,6 +18,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 #include "util/status.h"
 #include "util/units.h"
 
@@ -186,6 +187,13 @@ absl::Status Assign(const FieldDescriptor& field, const std::string& text,
     case FieldDescriptor::CPPTYPE_DOUBLE:
       return store(ParseNumber<double>(text), &Reflection::SetDouble,
                    &Reflection::AddDouble);
+    case FieldDescriptor::CPPTYPE_FLOAT:  // A vector, with commas.
+      for (const auto number : absl::StrSplit(text, ',')) {
+        RETURN_IF_ERROR(
+            store(ParseNumber<float>({number.data(), number.size()}),
+                  &Reflection::SetFloat, &Reflection::AddFloat));
+      }
+      return absl::OkStatus();
     case FieldDescriptor::CPPTYPE_ENUM:
       return store(ParseEnum(*field.enum_type(), text),
                    &Reflection::SetEnumValue, &Reflection::AddEnumValue);

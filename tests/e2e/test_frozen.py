@@ -13,8 +13,8 @@ from harness import ROOT, Command
 RELEASES = sorted(path.name for path in FROZEN.iterdir())
 PROSE = {"warnings", "range", "description"}  # As text, these may be reworded.
 # The tables that no release has written yet. Empty these sets at a release.
-UNRELEASED_TABLES = {"u", "v"}
-UNRELEASED_RESULT_TABLES = {"k", "l"}
+UNRELEASED_TABLES = {"f", "u", "v"}
+UNRELEASED_RESULT_TABLES = {"g", "k", "l"}
 
 
 @pytest.fixture(params=RELEASES)

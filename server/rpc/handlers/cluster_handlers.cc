@@ -1,11 +1,10 @@
 // Clusters, their members and their authors.
 
-#include "engine/data/hashtags.h"
+#include "engine/clusters/outline.h"
 #include "server/queries/authors.h"
 #include "server/queries/cluster_activity.h"
 #include "server/queries/clusters.h"
 #include "server/queries/hidden.h"
-#include "server/queries/match.h"
 #include "server/rpc/kept_answers.h"
 #include "server/rpc/messages/briefing_scope.h"
 #include "server/rpc/messages/messages.h"
@@ -28,6 +27,10 @@ absl::StatusOr<ClusterFilter> FilterOf(const ListClustersRequest& request,
                           .ids = {request.ids().begin(), request.ids().end()},
                           .tag = request.tag(),
                           .author = request.author()};
+  if (request.has_level()) {
+    RETURN_IF_ERROR(CheckLevel(request.level(), target.view->hierarchy()));
+    filter.level = request.level();
+  }
   if (request.has_parent_id()) filter.parent = kNone;
   if (request.parent_id() != 0) {
     ASSIGN_OR_RETURN(filter.parent, FindCluster(target, request.parent_id()));
@@ -152,6 +155,10 @@ absl::Status ListClusters(const Call& call,
       } else {
         RETURN_IF_ERROR(DescribeActiveCluster(*scope, (*clusters)[i], out));
       }
+      if (request.has_level()) {
+        out.set_level_size(SizeAtLevel(target.view->hierarchy(), (*clusters)[i],
+                                       request.level()));
+      }
       return out.ByteSizeLong();
     };
     response.set_snapshot(target.snapshot_name);
@@ -204,6 +211,12 @@ absl::Status ListMembers(const Call& call,
   return FillFromList(request, view, page, response, rank, add);
 }
 
+void FillAssignment(const SnapshotView& view, const Assignment& assignment,
+                    v1::Assignment& out) {
+  out.set_cluster_id(view.IdOf(assignment.cluster));
+  out.set_score(assignment.score);
+}
+
 absl::Status LookupNodes(const Call& call,
                          const v1::LookupNodesRequest& request,
                          v1::LookupNodesResponse& response) {
@@ -231,6 +244,8 @@ absl::Status LookupNodes(const Call& call,
       out.set_strength(view.hierarchy().strengths[row]);
       out.set_row(row);
     }
+    if (const Assignment* assignment = view.AssignmentOf(node))
+      FillAssignment(view, *assignment, *out.mutable_assignment());
     return out.ByteSizeLong();
   });
 }
@@ -275,64 +290,38 @@ absl::Status ListAuthors(const Call& call,
   return FillFromList(request, view, page, response, rank, add);
 }
 
-absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
-                       v1::MatchPostResponse& response) {
-  constexpr size_t kDefaultNeighbors = 10;
-  if (request.neighbor_limit() < 0) {
-    return InvalidArgument("neighbor_limit is {}, but cannot be negative",
-                           request.neighbor_limit());
-  }
-  ASSIGN_OR_RETURN(Page page, Page::IfAskedFor(request, call.limits()));
-  ASSIGN_OR_RETURN(
-      const Target target,
-      call.FindSnapshot(request.snapshot(), kSnapshotPattern, &page));
-  if (!HasPosts(*target.state)) {
-    return FailedPrecondition(
-        "graph {} holds edges, so it has no tags to match",
-        Quoted(target.name.graph));
-  }
+absl::Status ReadAssignments(const Call& call,
+                             const v1::ReadAssignmentsRequest& request,
+                             Sender<v1::ReadAssignmentsResponse> send) {
+  ASSIGN_OR_RETURN(const Target target, call.FindSnapshot(request.snapshot()));
   const SnapshotView& view = *target.view;
-  const std::vector<std::string> items(request.tags().begin(),
-                                       request.tags().end());
-  const std::vector<std::string> tags =
-      IsLinkedByWords(view.record()) ? TagsOf(items, request.caption())
-                                     : TagsToMatch(items, request.caption());
-  if (tags.size() > call.limits().max_tags) {
-    return ResourceExhausted(
-        "the post has {} tags, but the limit is {} (--max-tags)", tags.size(),
-        call.limits().max_tags);
-  }
-  if (page.first()) response.mutable_tags()->Add(tags.begin(), tags.end());
-  response.set_snapshot(target.snapshot_name);
+  const NodeLog& nodes = view.nodes();
+  Reservation memory;
+  RETURN_IF_ERROR(memory.Add("the reply", view.assignments().size_bytes()));
+  std::vector<Assignment> sorted(view.assignments().begin(),
+                                 view.assignments().end());
+  std::erase_if(sorted, [&](const Assignment& assignment) {
+    return !nodes.Has(assignment.node);
+  });
+  std::ranges::sort(sorted, {}, [&](const Assignment& assignment) {
+    return nodes.ids()[assignment.node];
+  });
 
-  const size_t limit =
-      request.neighbor_limit() == 0
-          ? kDefaultNeighbors
-          : std::min(request.neighbor_limit(), call.limits().max_page_size);
-  const auto search = [&]() -> absl::StatusOr<std::vector<Neighbor>> {
-    const LinkKind& links =
-        LinkKindOf(target.state->record, view.record().settings());
-    ASSIGN_OR_RETURN(Match match, FindMatch(target.graph->store(), view, links,
-                                            {tags, request.caption()}, limit));
-    if (page.first() && match.cluster != kNone) {
-      response.set_score(match.score);
-      RETURN_IF_ERROR(
-          DescribeCluster(target, match.cluster, *response.mutable_cluster()));
+  v1::ReadAssignmentsResponse message;
+  message.set_snapshot(target.snapshot_name);
+  size_t bytes = 0;
+  for (const Assignment& assignment : sorted) {
+    if (bytes >= kMessageBytes) {
+      RETURN_IF_ERROR(send(message));
+      message.clear_assignments();
+      bytes = 0;
     }
-    return std::move(match.neighbors);
-  };
-  PostReader posts(*target.graph, view.nodes());
-  const auto add = [&](const std::vector<Neighbor>& nearest,
-                       size_t i) -> absl::StatusOr<size_t> {
-    const uint32_t node = nearest[i].node;
-    v1::MatchPostResponse::Neighbor& out = *response.add_neighbors();
-    out.set_similarity(nearest[i].similarity);
-    out.set_selected_cluster_id(
-        view.IdOf(view.SelectedCluster(view.RowOf(node))));
-    RETURN_IF_ERROR(posts.Read(node, *out.mutable_post()));
-    return out.ByteSizeLong();
-  };
-  return FillFromList(request, view, page, response, search, add);
+    v1::Assignment& out = *message.add_assignments();
+    out.set_id(std::string(nodes.ids()[assignment.node]));
+    FillAssignment(view, assignment, out);
+    bytes += out.ByteSizeLong();
+  }
+  return send(message);
 }
 
 }  // namespace
@@ -343,7 +332,8 @@ void AddClusterHandlers(RpcTable& table) {
   table.Add(kSnapshotService, "ListMembers", Access::kRead, ListMembers);
   table.Add(kSnapshotService, "LookupNodes", Access::kRead, LookupNodes);
   table.Add(kSnapshotService, "ListAuthors", Access::kRead, ListAuthors);
-  table.Add(kSnapshotService, "MatchPost", Access::kRead, MatchPost);
+  table.Add(kSnapshotService, "ReadAssignments", Access::kRead,
+            ReadAssignments);
 }
 
 }  // namespace himag::rpc

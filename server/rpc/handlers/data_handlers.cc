@@ -4,6 +4,7 @@
 #include "server/graphs/edge_batch.h"
 #include "server/graphs/footprint.h"
 #include "server/graphs/post_batch.h"
+#include "server/graphs/stored_vectors.h"
 #include "server/queries/linked_pairs.h"
 #include "server/rpc/messages/batch_reply.h"
 #include "server/rpc/messages/messages.h"
@@ -89,6 +90,7 @@ absl::Status Upload(const Call& call, std::string_view event,
     return absl::OkStatus();
   }
   if (create) {
+    RETURN_IF_ERROR(batch.CheckForNewGraph());
     RETURN_IF_ERROR(CreateWithDefaults(call, name));
     ASSIGN_OR_RETURN(target, call.Find(name, kGraphPattern));
   }
@@ -145,7 +147,10 @@ absl::Status UploadPosts(const Call& call,
                          v1::Batch& response) {
   Reservation memory;
   PostBatch batch(call.limits());
+  bool first = true;
   const auto add = [&](const v1::UploadPostsRequest& request) {
+    if (std::exchange(first, false) && request.only_new())
+      batch.RefuseToReplace();
     RETURN_IF_ERROR(
         memory.Add("the upload", BatchBytes(request.posts_size(), 0)));
     for (const v1::Post& post : request.posts())
@@ -160,7 +165,10 @@ absl::Status UploadEdges(const Call& call,
                          v1::Batch& response) {
   Reservation memory;
   EdgeBatch batch(EdgeBatch::Action::kAdd, call.limits());
+  bool first = true;
   const auto add = [&](const v1::UploadEdgesRequest& request) {
+    if (std::exchange(first, false) && request.from_points())
+      batch.MarkAsFromPoints();
     const v1::EdgeBlock& block = request.edges();
     RETURN_IF_ERROR(
         memory.Add("the upload", BatchBytes(0, block.sources_size())));
@@ -199,6 +207,19 @@ absl::Status RemoveEdges(const Call& call,
                      request.validate_only(), *target.graph, response);
 }
 
+// Gives `post` the vector of `node`, if it has one.
+absl::Status AddVector(const NodeLog& nodes, uint32_t node, Vectors& vectors,
+                       v1::Post& post) {
+  ASSIGN_OR_RETURN(const std::span<const float> vector,
+                   vectors.Read(nodes.Current(node)));
+  if (vector.empty() && nodes.Of(node).has_vector()) {
+    return Aborted("post {} was erased while it was being read; try again",
+                   Quoted(post.id()));
+  }
+  post.mutable_vector()->Add(vector.begin(), vector.end());
+  return absl::OkStatus();
+}
+
 absl::Status ReadPosts(const Call& call, const v1::ReadPostsRequest& request,
                        Sender<v1::ReadPostsResponse> send) {
   ASSIGN_OR_RETURN(const Target target,
@@ -217,6 +238,8 @@ absl::Status ReadPosts(const Call& call, const v1::ReadPostsRequest& request,
     wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
   }
   PostReader posts(*target.graph, nodes);
+  StoredVectors vectors(target.graph->store(), nodes,
+                        pinned.state->record.vectors());
   v1::ReadPostsResponse message;
   message.set_graph_version(pinned.state->record.version());
   for (size_t next = 0; next < wanted.size();) {
@@ -225,6 +248,8 @@ absl::Status ReadPosts(const Call& call, const v1::ReadPostsRequest& request,
          ++next) {
       v1::Post& post = *message.add_posts();
       RETURN_IF_ERROR(posts.Read(wanted[next], post));
+      if (request.include_vectors())
+        RETURN_IF_ERROR(AddVector(nodes, wanted[next], vectors, post));
       bytes += post.ByteSizeLong();
     }
     RETURN_IF_ERROR(send(message));

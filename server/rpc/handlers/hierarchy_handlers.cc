@@ -11,12 +11,7 @@ namespace {
 absl::StatusOr<double> ThresholdOf(const v1::GetColumnRequest& request,
                                    const Hierarchy& hierarchy) {
   if (request.has_level()) {
-    if (request.level() < 0 ||
-        std::cmp_greater_equal(request.level(), hierarchy.levels.size())) {
-      return InvalidArgument(
-          "level is {}, but the snapshot has {} levels, counted from 0",
-          request.level(), hierarchy.levels.size());
-    }
+    RETURN_IF_ERROR(CheckLevel(request.level(), hierarchy));
     return hierarchy.levels[request.level()].threshold;
   }
   if (!request.has_threshold())

@@ -37,9 +37,8 @@ absl::Status LearnSetting(const Call& call, const v1::LearnRequest& request,
   RETURN_IF_ERROR(SetLinksOf(*clustering.mutable_settings(),
                              clustering.asked_links(), *method));
   RETURN_IF_ERROR(CheckLinks(target.state->record, clustering));
-  ASSIGN_OR_RETURN(
-      ScoringGraph prepared,
-      ScoringGraph::OfNewest(*target.graph, clustering.settings()));
+  ASSIGN_OR_RETURN(ScoringGraph prepared,
+                   ScoringGraph::OfNewest(*target.graph, clustering));
   int64_t unknown = 0;
   ASSIGN_OR_RETURN(const LabelSet labels,
                    ResolveLabels(call, target, prepared.nodes(), "labels",

@@ -42,6 +42,8 @@ absl::Status SetSelection(std::string_view path, const v1::Selection& given,
   if (names("selection.coverage")) {
     selection.coverage = given.has_coverage() ? given.coverage() : 1;
   }
+  if (names("selection.assign_background"))
+    selection.assign_background = given.assign_background();
   if (!known) {
     return InvalidArgument(
         "update_mask has {}, which is not a setting of the selection",
@@ -59,6 +61,7 @@ void FillSelection(const storage::ClusteringSettings& settings,
   out.set_max_size(selection.max_size);
   out.set_min_cohesion(selection.min_cohesion);
   out.set_coverage(selection.coverage);
+  out.set_assign_background(selection.assign_background);
 }
 
 }  // namespace
@@ -70,9 +73,11 @@ void FillClustering(const GraphState& graph, const ClusteringState& clustering,
   out.set_method(record.settings().method());
   *out.mutable_parameters() = record.settings().parameters();
   out.set_links(record.asked_links());
+  const storage::ClusteringSettings settings =
+      SettingsToRun(graph.record, record);
   out.set_effective_links(std::string(HasGivenEdges(graph.record)
                                           ? LinkKindOf(graph.record).name()
-                                          : LinksOnPosts(record.settings())));
+                                          : LinksOnPosts(settings)));
   FillSelection(record.settings(), *out.mutable_selection());
   out.set_snapshot_limit(record.snapshot_limit());
   if (!clustering.snapshots.empty()) {

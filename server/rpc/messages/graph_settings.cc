@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/data/hashtags.h"
+#include "server/graphs/stored_vectors.h"
 #include "server/graphs/weighing.h"
 #include "server/rpc/messages/enums.h"
 #include "server/rpc/messages/messages.h"
@@ -14,10 +15,13 @@ namespace {
 
 using google::protobuf::util::TimeUtil;
 using storage::GraphRecord;
+using storage::VectorsRecord;
 
 static_assert(int{v1::Graph::KIND_POSTS} == GraphRecord::POSTS &&
               int{v1::Graph::KIND_EDGES} == GraphRecord::EDGES &&
               int{v1::Graph::KIND_TAGGED_EDGES} == GraphRecord::TAGGED_EDGES);
+static_assert(int{v1::Graph::METRIC_COSINE} == VectorsRecord::COSINE &&
+              int{v1::Graph::METRIC_EUCLIDEAN} == VectorsRecord::EUCLIDEAN);
 
 absl::Status CheckWeight(std::string_view what, double weight) {
   constexpr double kMost = SimilaritySettings::kMostTagWeight;
@@ -100,6 +104,20 @@ absl::Status SetIgnoredTags(const v1::Similarity& given,
   return absl::OkStatus();
 }
 
+absl::Status SetMetric(v1::Graph::Metric given, GraphRecord& record) {
+  if (!v1::Graph::Metric_IsValid(given))
+    return InvalidArgument("metric {} is unknown", static_cast<int>(given));
+  VectorsRecord& vectors = *record.mutable_vectors();
+  const Metric old = MetricOf(vectors);
+  vectors.set_metric(static_cast<VectorsRecord::Metric>(given));
+  if (vectors.dimension() == 0 || MetricOf(vectors) == old)
+    return absl::OkStatus();
+  return FailedPrecondition(
+      "graph {} has vectors, so its `metric` stays {}; for another, use a new "
+      "graph",
+      Quoted(record.id()), old == Metric::kCosine ? "cosine" : "euclidean");
+}
+
 absl::Status SetSetting(std::string_view path, const v1::Graph& given,
                         GraphRecord& record, SimilaritySettings& settings) {
   const v1::Similarity& similarity = given.similarity();
@@ -119,6 +137,8 @@ absl::Status SetSetting(std::string_view path, const v1::Graph& given,
     }
     record.set_essential_edges_only(given.keep_edges() ==
                                     v1::Graph::KEEP_EDGES_ESSENTIAL);
+  } else if (path == "metric") {
+    return SetMetric(given.metric(), record);
   } else if (path == "similarity") {
     for (int i = 0; i < v1::Similarity::descriptor()->field_count(); ++i) {
       RETURN_IF_ERROR(SetSetting(
@@ -172,6 +192,13 @@ void FillGraph(const GraphState& state, v1::Graph& out) {
   out.set_keep_edges(record.essential_edges_only()
                          ? v1::Graph::KEEP_EDGES_ESSENTIAL
                          : v1::Graph::KEEP_EDGES_ALL);
+  const VectorsRecord& vectors = record.vectors();
+  out.set_dimension(vectors.dimension());
+  if (vectors.dimension() > 0 || vectors.metric() != VectorsRecord::UNSET) {
+    out.set_metric(MetricOf(vectors) == Metric::kCosine
+                       ? v1::Graph::METRIC_COSINE
+                       : v1::Graph::METRIC_EUCLIDEAN);
+  }
   out.set_version(record.version());
   out.set_node_count(record.node_count());
   out.set_edge_count(state.EdgeCount());
@@ -201,6 +228,8 @@ std::vector<std::string> PathsSet(const v1::Graph& given) {
   if (given.has_auto_refresh_delay()) paths.emplace_back("auto_refresh_delay");
   if (given.keep_edges() != v1::Graph::KEEP_EDGES_UNSPECIFIED)
     paths.emplace_back("keep_edges");
+  if (given.metric() != v1::Graph::METRIC_UNSPECIFIED)
+    paths.emplace_back("metric");
   std::vector<const google::protobuf::FieldDescriptor*> fields;
   v1::Similarity::GetReflection()->ListFields(given.similarity(), &fields);
   for (const auto* field : fields)
@@ -212,7 +241,12 @@ std::vector<std::string> PathsToUpdate(const v1::UpdateGraphRequest& request) {
   const auto& mask = request.update_mask().paths();
   if (mask.empty()) return PathsSet(request.graph());
   if (mask.size() == 1 && mask[0] == "*") {
-    return {"retention", "auto_refresh_delay", "keep_edges", "similarity"};
+    std::vector<std::string> paths = {"retention", "auto_refresh_delay",
+                                      "keep_edges", "similarity"};
+    // A program that knows of no metric must not try to reset it.
+    if (request.graph().metric() != v1::Graph::METRIC_UNSPECIFIED)
+      paths.emplace_back("metric");
+    return paths;
   }
   return {mask.begin(), mask.end()};
 }

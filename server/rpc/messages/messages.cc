@@ -3,6 +3,7 @@
 #include <google/protobuf/util/time_util.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/clusters/description.h"
 #include "engine/clusters/warnings.h"
@@ -27,7 +28,8 @@ uint64_t WantedTopics(const storage::ClusteringSettings& settings) {
 // whether or not it has been refreshed. Empty if there is none.
 std::string OtherClusteringOfTopics(const Target& target) {
   for (const auto& [id, other] : target.state->clusterings) {
-    const storage::ClusteringSettings& settings = other.record.settings();
+    const storage::ClusteringSettings settings =
+        SettingsToRun(target.state->record, other.record);
     if (&other != target.clustering && settings.method() == "topics" &&
         LinksOnPosts(settings) == "words") {
       return id;
@@ -107,6 +109,8 @@ void FillSnapshot(const Target& target, const storage::SnapshotRecord& record,
   out.set_cluster_count(record.cluster_count());
   out.set_selected_cluster_count(record.selected_cluster_count());
   out.set_selected_node_count(record.selected_node_count());
+  if (record.settings().selection().assign_background())
+    out.set_assigned_node_count(record.assigned_node_count());
   for (std::string& warning : Warnings(
            {.nodes = record.node_count(),
             .edges = record.edge_count(),
@@ -121,9 +125,20 @@ void FillSnapshot(const Target& target, const storage::SnapshotRecord& record,
             .untagged = record.untagged_node_count(),
             .selected_clusters = record.selected_cluster_count(),
             .wanted_topics = WantedTopics(record.settings()),
-            .clustering_of_topics = OtherClusteringOfTopics(target)})) {
+            .clustering_of_topics = OtherClusteringOfTopics(target),
+            .vectors = IsLinkedByVectors(record),
+            .nodes_with_vectors = record.vectors().node_count(),
+            .assigned_nodes = record.assigned_node_count()})) {
     out.add_warnings(std::move(warning));
   }
+}
+
+absl::Status CheckLevel(int level, const Hierarchy& hierarchy) {
+  if (level >= 0 && std::cmp_less(level, hierarchy.levels.size()))
+    return absl::OkStatus();
+  return InvalidArgument(
+      "level is {}, but the snapshot has {} levels, counted from 0", level,
+      hierarchy.levels.size());
 }
 
 void FillCluster(const Target& target, uint32_t cluster, v1::Cluster& out) {
@@ -183,7 +198,7 @@ absl::Status DescribePosts(const Target& target,
                            v1::Cluster& out) {
   const NodeLog& nodes = target.view->nodes();
   Description in = Describe(TagIndexOf(*target.view), members);
-  if (IsLinkedByWords(target.view->record())) {
+  if (target.view->record().has_own_links()) {
     in.typical_posts =
         StrongestMembers(*target.view, members, in.typical_posts.size());
   }

@@ -36,6 +36,9 @@ bool HasPosts(const GraphState& graph);
 void FillSnapshot(const Target& target, const storage::SnapshotRecord& record,
                   v1::Snapshot& out);
 
+// Fails unless `hierarchy` has such a level.
+absl::Status CheckLevel(int level, const Hierarchy& hierarchy);
+
 // The rest take a target that has its snapshot. `cluster` is an index.
 void FillCluster(const Target& target, uint32_t cluster, v1::Cluster& out);
 // With its description, if the graph has posts.

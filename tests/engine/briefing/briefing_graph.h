@@ -63,9 +63,11 @@ struct BriefingGraph final : Captions {
           post.id.empty() ? fmt::format("p{:04}", log.size()) : post.id;
       const uint32_t author =
           post.author.empty() ? kNone : log.authors().Intern(post.author);
-      log.Append(
-          {log.ids().Intern(id), Revision::Kind::kPresent, author, post.time},
-          numbers);
+      log.Append({.node = log.ids().Intern(id),
+                  .kind = Revision::Kind::kPresent,
+                  .author = author,
+                  .time = post.time},
+                 numbers);
     }
     return log;
   }

@@ -333,11 +333,11 @@ TEST(WordLinksTest, CohesionIsTheMeanCosine) {
                    {.parent = 0, .rows = {10, 35}}};
   Hierarchy without_links = tree;
   WordLinkKind().SetCohesion(graph.Input(), graph.store.cache.get(), 2, tree);
-  const auto words = Must(ReadWordsForCohesion(graph.Input(), {}));
+  const auto words = Must(WordLinkKind().ReadForCohesion(graph.Input(), {}));
   WordLinkKind().SetCohesion(graph.Input(), words.get(), 1, without_links);
   EXPECT_EQ(without_links, tree);
   graph.unreadable = true;
-  EXPECT_THAT(ReadWordsForCohesion(graph.Input(), {}).status(),
+  EXPECT_THAT(WordLinkKind().ReadForCohesion(graph.Input(), {}).status(),
               IsError(absl::StatusCode::kDataLoss, "no captions"));
   for (const Cluster& cluster : tree.clusters) {
     double sum = 0;
@@ -358,7 +358,7 @@ TEST(WordLinksTest, QueriesKeepTheWordsOfTheirOwnVersion) {
   graph.Link();
   const NodeLog old_nodes = graph.nodes;
   const IndexCache indexes;
-  ShareWordsWithQueries(graph.store.cache.get(), indexes);
+  WordLinkKind().ShareWithQueries(*graph.store.cache, indexes);
   graph.Put("c", "white wine");
   graph.Link();
   EXPECT_EQ(graph.store.progress.epoch, 1);
