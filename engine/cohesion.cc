@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "engine/context.h"
+
 namespace himag {
 namespace {
 
@@ -79,6 +81,38 @@ void SetCohesionFromEdges(std::span<const Edge> edges, uint32_t node_limit,
     cluster.cohesion = static_cast<double>(nested[index] + extra[index]) /
                        kWeightUnit / (size * (size - 1) / 2);
   }
+}
+
+void SetCohesionFromSums(
+    absl::FunctionRef<std::unique_ptr<MemberSums>()> make_sums, int threads,
+    Hierarchy& hierarchy) {
+  // A cluster takes over the sum of its largest child, so a node is added at
+  // most log(nodes) times, however deep the tree is.
+  std::vector<Cluster>& clusters = hierarchy.clusters;
+  const std::vector<uint32_t> largest = LargestChildren(clusters);
+  std::vector<uint32_t> leaves;
+  for (uint32_t index = 0; index < clusters.size(); ++index) {
+    if (largest[index] == kNone) leaves.push_back(index);
+  }
+  std::vector<std::unique_ptr<MemberSums>> sums(threads);
+  ParallelFor(threads, leaves.size(), [&](size_t task, int worker) {
+    if (!sums[worker]) sums[worker] = make_sums();
+    MemberSums& sum = *sums[worker];
+    const auto add = [&](uint32_t row) { sum.Add(hierarchy.nodes[row]); };
+    uint32_t index = leaves[task];
+    clusters[index].ForEachRow(add);
+    while (true) {
+      Cluster& cluster = clusters[index];
+      cluster.cohesion = sum.Cohesion();
+      if (cluster.parent == kNone || largest[cluster.parent] != index) break;
+      index = cluster.parent;
+      const RowRange outer = clusters[index].rows;
+      for (uint32_t row = outer.begin; row < cluster.rows.begin; ++row)
+        add(row);
+      for (uint32_t row = cluster.rows.end; row < outer.end; ++row) add(row);
+    }
+    sum.Clear();
+  });
 }
 
 }  // namespace himag

@@ -3,13 +3,15 @@
 #include "engine/given/given_links.h"
 #include "engine/links.h"
 #include "engine/tags/tag_links.h"
+#include "engine/vectors/vector_links.h"
 #include "engine/words/word_links.h"
 #include "util/status.h"
 
 namespace himag {
 
 std::span<const LinkKind* const> LinkKinds() {
-  static const LinkKind* const kinds[] = {&TagLinkKind(), &WordLinkKind()};
+  static const LinkKind* const kinds[] = {&TagLinkKind(), &WordLinkKind(),
+                                          &VectorLinkKind()};
   return kinds;
 }
 

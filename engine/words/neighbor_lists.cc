@@ -4,23 +4,11 @@
 #include <utility>
 
 #include "engine/context.h"
+#include "engine/neighbor_links.h"
 #include "util/assert.h"
 
 namespace himag {
 namespace {
-
-// Reads a node that is at least `least`, and raises `least` above it.
-uint32_t DecodeAscendingNode(Decoder& in, uint32_t node_limit,
-                             uint32_t& least) {
-  const uint32_t node = least + in.Below(node_limit - least);
-  if (in.ok()) least = node + 1;
-  return node;
-}
-
-void EncodeAscendingNode(uint32_t node, uint32_t& least, Encoder& out) {
-  out.Number(node - least);
-  least = node + 1;
-}
 
 bool HasLinkTo(const WordList& list, uint32_t node) {
   return std::ranges::find(list, node, &WordLink::node) != list.end();

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "engine/cohesion.h"
-#include "engine/context.h"
 
 namespace himag {
 namespace {
@@ -14,12 +13,12 @@ namespace {
 // The sum of the unit vectors of some posts. Its product with the vector of one
 // more post is the sum of that post's cosines with them. Each thread's has
 // lines of the CPU's cache to itself.
-class alignas(64) UnitVectorSum {
+class alignas(64) UnitVectorSum final : public MemberSums {
  public:
   explicit UnitVectorSum(const PostWords& words)
       : words_(words), sums_(words.weights.size()), used_(sums_.size() + 1) {}
 
-  void Add(uint32_t node) {
+  void Add(uint32_t node) override {
     ++posts_;
     const std::span<const uint32_t> terms = words_.Of(node);
     double squared_length = 0;
@@ -43,12 +42,12 @@ class alignas(64) UnitVectorSum {
     used_count_ = used_count;
   }
 
-  double MeanCosine() const {
+  double Cohesion() override {
     if (posts_ < 2) return 0;
     return std::min(1.0, 2 * cosines_ / (posts_ * (posts_ - 1)));
   }
 
-  void Clear() {
+  void Clear() override {
     for (const uint32_t term : std::span(used_).first(used_count_))
       sums_[term] = 0;
     used_count_ = 0;
@@ -69,33 +68,8 @@ class alignas(64) UnitVectorSum {
 
 void SetCohesionFromWords(const PostWords& words, int threads,
                           Hierarchy& hierarchy) {
-  // A cluster takes over the sum of its largest child, so a post is added at
-  // most log(posts) times, however deep the tree is.
-  std::vector<Cluster>& clusters = hierarchy.clusters;
-  const std::vector<uint32_t> largest = LargestChildren(clusters);
-  std::vector<uint32_t> leaves;
-  for (uint32_t index = 0; index < clusters.size(); ++index) {
-    if (largest[index] == kNone) leaves.push_back(index);
-  }
-  std::vector<std::unique_ptr<UnitVectorSum>> sums(threads);
-  ParallelFor(threads, leaves.size(), [&](size_t task, int worker) {
-    if (!sums[worker]) sums[worker] = std::make_unique<UnitVectorSum>(words);
-    UnitVectorSum& sum = *sums[worker];
-    const auto add = [&](uint32_t row) { sum.Add(hierarchy.nodes[row]); };
-    uint32_t index = leaves[task];
-    clusters[index].ForEachRow(add);
-    while (true) {
-      Cluster& cluster = clusters[index];
-      cluster.cohesion = sum.MeanCosine();
-      if (cluster.parent == kNone || largest[cluster.parent] != index) break;
-      index = cluster.parent;
-      const RowRange outer = clusters[index].rows;
-      for (uint32_t row = outer.begin; row < cluster.rows.begin; ++row)
-        add(row);
-      for (uint32_t row = cluster.rows.end; row < outer.end; ++row) add(row);
-    }
-    sum.Clear();
-  });
+  SetCohesionFromSums([&] { return std::make_unique<UnitVectorSum>(words); },
+                      threads, hierarchy);
 }
 
 }  // namespace himag
