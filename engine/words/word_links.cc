@@ -4,6 +4,7 @@
 #include <memory>
 #include <utility>
 
+#include "engine/neighbor_links.h"
 #include "engine/words/neighbor_lists.h"
 #include "engine/words/neighbor_search.h"
 #include "engine/words/query_terms.h"
@@ -37,13 +38,14 @@ absl::StatusOr<NeighborLists> LoadNeighborLists(const NodeLog& nodes,
   return lists;
 }
 
-// Each node is a vertex of its own.
-class WordLinks final : public Links {
+// One update of the links.
+class WordLinkUpdate {
  public:
-  WordLinks(const LinkInput& input, LinkStore& store, const Context& context)
+  WordLinkUpdate(const LinkInput& input, LinkStore& store,
+                 const Context& context)
       : input_(input), store_(store), context_(context) {}
 
-  absl::Status Start() {
+  absl::StatusOr<std::unique_ptr<Links>> Run() {
     ASSIGN_OR_RETURN(const NeighborLists::Plan plan, PlanStep());
     RETURN_IF_ERROR(
         cache_->reader.Update(input_, context_, cache_->lists.bytes()));
@@ -54,35 +56,11 @@ class WordLinks final : public Links {
     Encoder record;
     if (!up_to_date) RETURN_IF_ERROR(TakeStep(plan, record));
     RETURN_IF_ERROR(ListEdges());
-    twins_.resize(input_.nodes.node_limit());
-    input_.nodes.ForEach([&](uint32_t node) { twins_[node] = 1; });
     progress.graph_version = input_.graph_version;
     progress.pairs = edges_.size();
     if (!up_to_date) store_.AppendStep(record.bytes(), {}, context_.threads);
-    return absl::OkStatus();
-  }
-
-  Shape shape() const override {
-    return {.twins = twins_,
-            .words = &cache_->reader.words(),
-            .of_neighbors = true};
-  }
-  uint32_t VertexOf(uint32_t node) const override {
-    return input_.nodes.Has(node) ? node : kNone;
-  }
-  uint64_t pair_count() const override { return store_.progress.pairs; }
-  // A post that chooses anew may drop edges, and no record says which did.
-  bool HaveOnlyGrown() const override { return false; }
-
-  absl::StatusOr<std::span<const Edge>> TakePairs(EdgeList& buffer) override {
-    return buffer = std::move(edges_);
-  }
-  absl::StatusOr<std::span<const Edge>> TakeAllEdges(
-      double /*min_flow*/, EdgeList& buffer) override {
-    return TakePairs(buffer);
-  }
-  absl::StatusOr<Growth> TakeGrowth(double /*min_flow*/) override {
-    return Growth{std::vector<uint8_t>(twins_.size(), 1), std::move(edges_)};
+    return std::make_unique<NeighborLinks>(input_.nodes, std::move(edges_),
+                                           &cache_->reader.words());
   }
 
  private:
@@ -155,11 +133,10 @@ class WordLinks final : public Links {
     return absl::OkStatus();
   }
 
-  const LinkInput input_;
+  const LinkInput& input_;
   LinkStore& store_;
   const Context& context_;
   WordLinkCache* cache_ = nullptr;  // The store's.
-  std::vector<uint32_t> twins_;     // By node: 1 if it is present.
   EdgeList edges_;
 };
 
@@ -172,9 +149,7 @@ class WordKind final : public LinkKind {
   absl::StatusOr<std::unique_ptr<Links>> Update(
       const LinkInput& input, LinkStore& store,
       const Context& context) const override {
-    auto links = std::make_unique<WordLinks>(input, store, context);
-    RETURN_IF_ERROR(links->Start());
-    return links;
+    return WordLinkUpdate(input, store, context).Run();
   }
 
   void SetCohesion(const LinkInput& /*input*/, const LinkCache* cache,
@@ -209,20 +184,7 @@ class WordKind final : public LinkKind {
     const NodeLog& nodes = input.nodes;
     ASSIGN_OR_RETURN(const NeighborLists lists,
                      LoadNeighborLists(nodes, store, context));
-    const auto is_purged = [&](uint32_t node) {
-      return !nodes.Has(node) && nodes.revision(lists.RevisionOf(node)).kind ==
-                                     Revision::Kind::kErased;
-    };
-    EdgeList edges;
-    for (uint32_t node = 0; node < lists.node_limit(); ++node) {
-      edges.clear();
-      lists.AppendEdgesOf(node, edges);
-      for (const Edge& edge : edges) {
-        if (is_purged(edge.a) || is_purged(edge.b)) continue;
-        RETURN_IF_ERROR(visit(edge));
-      }
-    }
-    return absl::OkStatus();
+    return VisitUnpurgedEdges(nodes, lists, lists, visit);
   }
 
   absl::StatusOr<uint32_t> Verify(const LinkInput& input,
