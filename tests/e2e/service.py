@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import random
 from datetime import datetime
 
 import grpc
@@ -33,6 +34,16 @@ def group(name, count, first=0, tags=None, **fields):
     tags = tags or " ".join(f"{name}{letter}" for letter in "abcde")
     ids = (f"{name}-{i}" for i in range(first, first + count))
     return [post(id, f"{tags} own{id.replace('-', '_')}", **fields) for id in ids]
+
+
+def cloud(axis, count, first=0, dimension=8, **fields):
+    """Posts whose vectors lie around an axis. Each depends only on its id."""
+    posts = []
+    for i in range(first, first + count):
+        dice = random.Random(f"{axis}-{i}")
+        vector = [dice.gauss(k == axis, 0.1) for k in range(dimension)]
+        posts.append(post(f"{axis}-{i}", vector=vector, **fields))
+    return posts
 
 
 def block(edges):
@@ -96,19 +107,19 @@ class Graph:
         clustering = pb.Clustering(name=self.clustering_name(id), **settings)
         return self.api.UpdateClustering(clustering=clustering)
 
-    def add(self, posts, request_id="", per_message=5000):
+    def add(self, posts, request_id="", per_message=5000, **fields):
         starts = range(0, len(posts), per_message)
-        messages = [pb.UploadPostsRequest(graph=self.name, request_id=request_id)]
+        first = pb.UploadPostsRequest(graph=self.name, request_id=request_id, **fields)
+        messages = [first]
         for start in starts:
             chunk = posts[start : start + per_message]
             messages.append(pb.UploadPostsRequest(posts=chunk))
         messages[-1].commit = True
         return self.api.UploadPosts(iter(messages))
 
-    def add_edges(self, edges, request_id=""):
-        message = pb.UploadEdgesRequest(
-            graph=self.name, request_id=request_id, edges=block(edges), commit=True
-        )
+    def add_edges(self, edges, request_id="", **fields):
+        fields |= {"request_id": request_id, "edges": block(edges), "commit": True}
+        message = pb.UploadEdgesRequest(graph=self.name, **fields)
         return self.api.UploadEdges(iter([message]))
 
     def remove(self, *ids, **fields):
@@ -129,13 +140,13 @@ class Graph:
         return job
 
     def posts(self, *ids):
-        stream = self.api.ReadPosts(graph=self.name, ids=ids)
+        stream = self.api.ReadPosts(graph=self.name, ids=ids, include_vectors=True)
         return [post for message in stream for post in message.posts]
 
-    def edges(self):
+    def edges(self, clustering=""):
         """The weight, or None, of each pair of ids."""
         pairs = {}
-        for message in self.api.ReadEdges(graph=self.name):
+        for message in self.api.ReadEdges(graph=self.name, clustering=clustering):
             part = message.edges
             weights = part.weights or [None] * len(part.sources)
             for a, b, weight in zip(part.sources, part.targets, weights):
@@ -162,7 +173,13 @@ class Graph:
         ]
         levels = self.api.ListLevels(parent=name, page_size=10000).levels
         summary = self.api.GetSnapshot(name=name)
-        return rows, shapes, list(levels), summary.node_count, summary.edge_count
+        assigned = [(a.id, index[a.cluster_id], a.score) for a in self.assigned(name)]
+        counts = summary.node_count, summary.edge_count
+        return rows, shapes, list(levels), assigned, *counts
+
+    def assigned(self, snapshot=None):
+        stream = self.api.ReadAssignments(snapshot=snapshot or self.latest)
+        return [one for message in stream for one in message.assignments]
 
     def selected(self, snapshot=None):
         """The members of each selected cluster, by its id."""

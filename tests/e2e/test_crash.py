@@ -9,51 +9,57 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
+import pytest
 from harness import Command, pb
 from service import Code, Graph, post
 
 KILLS = int(os.environ.get("HIMAG_CRASH_KILLS", 10))
 SEED = int(os.environ.get("HIMAG_CRASH_SEED", 1))
-IDS = 3000
 
 
 class Workload:
     """Uploads, removals, refreshes that prune, reads and backups on one graph."""
 
+    selection = {}
+    ids = 3000
+    batch_sizes = (3, 300)
+
     def __init__(self, server, id):
         self.graph = Graph(server, id)
-        self.graph.tune(snapshot_limit=2)
+        self.graph.tune(snapshot_limit=2, selection=self.selection)
         self.draw = random.Random(f"{SEED} {id}")
         self.batches = 0
-        self.stored = {}  # The tags of each post, as acknowledged.
-        self.pending = None  # The batch in flight; None as tags for a removal.
+        self.stored = {}  # Each post by its id, as acknowledged.
+        self.pending = None  # The batch in flight; None as posts for a removal.
         self.jobs = []
         self.backup = None  # The last that came whole.
 
     def write(self):
-        ids = map(str, self.draw.sample(range(IDS), self.draw.choice([3, 300])))
+        size = self.draw.choice(self.batch_sizes)
+        ids = map(str, self.draw.sample(range(self.ids), size))
         removal = self.draw.random() < 0.15
         self.batches += 1
-        self.pending = {id: None if removal else self.tags() for id in ids}
+        self.pending = {id: None if removal else self.make(id) for id in ids}
         self.send()
 
-    def tags(self):
+    def make(self, id):
         topic = self.draw.randrange(40)
-        return sorted(f"t{topic}x{i}" for i in self.draw.sample(range(10), 5))
+        tags = sorted(f"t{topic}x{i}" for i in self.draw.sample(range(10), 5))
+        return post(id, " ".join(tags))
 
     def send(self):
         request_id = f"batch-{self.batches}"
         if None in self.pending.values():
             batch = self.graph.remove(*self.pending, request_id=request_id)
         else:
-            posts = [post(id, " ".join(tags)) for id, tags in self.pending.items()]
+            posts = list(self.pending.values())
             batch = self.graph.add(posts, request_id, per_message=50)
         self.stored, self.pending = self.applied(), None
         return batch
 
     def applied(self):
         merged = self.stored | (self.pending or {})
-        return {id: tags for id, tags in merged.items() if tags}
+        return {id: made for id, made in merged.items() if made is not None}
 
     def refresh(self):
         self.jobs.append(self.graph.start())
@@ -75,7 +81,7 @@ class Workload:
         return [self.write, self.refresh, self.read, self.back_up]
 
     def check(self):
-        found = {p.id: sorted(p.tags) for p in self.graph.posts()}
+        found = {p.id: p for p in self.graph.posts()}
         assert found in (self.stored, self.applied())
         if self.pending:
             landed = found != self.stored
@@ -85,10 +91,21 @@ class Workload:
 
         self.graph.refresh()
         fresh = Graph(self.graph.server, "fresh")
-        fresh.add([post(id, " ".join(tags)) for id, tags in self.stored.items()])
+        fresh.tune(selection=self.selection)
+        fresh.add(list(self.stored.values()))
         fresh.refresh()
         assert self.graph.result() == fresh.result()
         fresh.api.DeleteGraph(name=fresh.name)
+
+
+class VectorWorkload(Workload):
+    selection = {"assign_background": True}
+    ids = 600
+    batch_sizes = (3, 100)
+
+    def make(self, id):
+        axis = self.draw.randrange(8)
+        return post(id, vector=[self.draw.gauss(k == axis, 0.2) for k in range(8)])
 
 
 def run_together(steps, seconds, interrupt=None):
@@ -114,13 +131,14 @@ def run_together(steps, seconds, interrupt=None):
         future.result()
 
 
-def test_sigkill_loses_nothing(server, remote, tmp_path):
+@pytest.mark.parametrize("kind", [Workload, VectorWorkload])
+def test_sigkill_loses_nothing(server, remote, tmp_path, kind):
     def kill():
         server.process.kill()  # Before the channel closes and cancels the calls.
         server.kill()
 
     draw = random.Random(SEED)
-    work = Workload(server, "g")
+    work = kind(server, "g")
     work.write()
     work.back_up()
     for round in range(KILLS):
@@ -138,12 +156,12 @@ def test_sigkill_loses_nothing(server, remote, tmp_path):
 def test_concurrent_work(start_server):
     """What ThreadSanitizer watches, too."""
     server = start_server("--idle-timeout", "1s")
-    works = [Workload(server, id) for id in "ab"]
+    works = [Workload(server, "a"), Workload(server, "b"), VectorWorkload(server, "c")]
     steps = [step for work in works for step in work.steps()]
-    first = works[0].graph
-    steps.append(lambda: first.api.PurgeGraph(name=first.name))
-    steps.append(lambda: first.api.EstimateJob(clustering=first.clustering))
-    steps.append(lambda: first.api.VerifyStore())
+    for graph in works[0].graph, works[2].graph:
+        steps.append(lambda g=graph: g.api.PurgeGraph(name=g.name))
+        steps.append(lambda g=graph: g.api.EstimateJob(clustering=g.clustering))
+    steps.append(lambda: server.api.VerifyStore())
     run_together(steps, KILLS / 5)
     for work in works:
         work.check()

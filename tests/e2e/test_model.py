@@ -21,6 +21,8 @@ class Model:
     a new value is a new object, so that identity tells what a purge has erased."""
 
     kind = pb.Graph.KIND_UNSPECIFIED
+    metric = pb.Graph.METRIC_UNSPECIFIED
+    method = "himag"
 
     def __init__(self, dice):
         self.dice = dice
@@ -149,6 +151,29 @@ class Posts(Model):
             self.expire()
 
 
+class Vectors(Posts):
+    """Its default links go back and forth between vectors and tags."""
+
+    def __init__(self, dice):
+        super().__init__(dice)
+        self.metric = dice.choice([pb.Graph.METRIC_COSINE, pb.Graph.METRIC_EUCLIDEAN])
+        self.bare_share = dice.choice([0.55, 0.9])
+
+    def make(self, id):
+        made, dice = super().make(id), self.dice
+        if dice.random() < self.bare_share:
+            made.ClearField("tags")
+            made.ClearField("caption")
+        if dice.random() < 0.95:
+            axis, spread = dice.randrange(4), dice.choice([0] + 9 * [0.2])
+            made.vector[:] = [dice.gauss(k == axis, spread) for k in range(5)]
+        return made
+
+
+class TopicsOfVectors(Vectors):
+    method = "topics"
+
+
 class Edges(Model):
     def __init__(self, dice):
         super().__init__(dice)
@@ -250,17 +275,24 @@ def similarity_of(graph):
 
 def compare_with_fresh_run(graph, model, clustering):
     """Returns how the refresh went: "refused", "incremental" or "whole"."""
-    job = graph.wait(graph.start(clustering))
+    if model.method == "topics":  # Only its rebuild is free of its history.
+        graph.refresh(clustering)
+    job = graph.wait(graph.start(clustering, rebuild=model.method == "topics"))
     now = graph.get()
     fresh = Graph(
         graph.server,
         "fresh",
         kind=model.kind,
+        metric=model.metric,
         similarity=similarity_of(graph),
         keep_edges=now.keep_edges,
     )
     settings = graph.api.GetClustering(name=graph.clustering_name(clustering))
-    fresh.tune(parameters=settings.parameters)
+    fresh.tune(
+        method=model.method,
+        parameters=settings.parameters,
+        selection=settings.selection,
+    )
     model.load(fresh)
     fresh_job = fresh.wait(fresh.start())
     if job.state != pb.Job.STATE_SUCCEEDED:
@@ -279,7 +311,7 @@ def compare_with_fresh_run(graph, model, clustering):
         *got, _, edge_count = graph.result(clustering)
         *expected, _, expected_count = fresh.result()
         assert (got, edge_count) == (expected, expected_count)
-        assert graph.edges() == fresh.edges()
+        assert graph.edges(clustering) == fresh.edges("default")
     elif outcome != "refused":  # Growth may fit where a fresh run does not.
         assert "--max-edges" in str(fresh_job)
     if isinstance(model, Posts):
@@ -293,12 +325,14 @@ def play_history(server, kind, seed):
     dice = random.Random(seed)
     model = kind(dice)
     graph = Graph(server, f"g{seed}", kind=model.kind, keep_edges=KEEP_EDGES[seed % 2])
+    graph.update(metric=model.metric)
     server.api.CreateClustering(
         parent=graph.name,
         clustering_id="lagging",
-        clustering=pb.Clustering(snapshot_limit=1),
+        clustering=pb.Clustering(method=model.method, snapshot_limit=1),
     )
-    graph.tune(snapshot_limit=2)
+    selection = {"assign_background": seed % 3 > 0}
+    graph.tune(method=model.method, snapshot_limit=2, selection=selection)
     actions = {
         model.add: 16,
         model.edit: 2,
@@ -306,7 +340,7 @@ def play_history(server, kind, seed):
         model.retain: 1,
         model.roll_back: 2,
         model.purge: 2,
-        lambda graph: change_settings(graph, dice): 3,
+        lambda graph: change_settings(graph, dice): 3 * (model.method == "himag"),
         lambda graph: server.restart(): 1,
     }
     for _ in range(25):
@@ -329,6 +363,11 @@ def test_every_refresh_equals_a_fresh_run(server, kind):
     outcomes = count_outcomes(server, kind)
     assert outcomes["refused"] == 0
     assert outcomes["incremental"] > 15 or kind is TaggedEdges
+
+
+@pytest.mark.parametrize("kind", [Vectors, TopicsOfVectors])
+def test_batches_of_vectors_give_the_clusters_of_one(server, kind):
+    assert count_outcomes(server, kind)["refused"] == 0
 
 
 def test_a_limit_refuses_only_what_it_would_refuse_afresh(start_server):

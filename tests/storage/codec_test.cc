@@ -36,6 +36,19 @@ TEST(Codecs, KeepEdgesInOrder) {
   }
 }
 
+TEST(Codecs, KeepAssignments) {
+  const std::vector<Assignment> assignments = {
+      {0, 2, 1}, {1, 0, 0.25}, {kSize - 1, 1, 0.5}};
+  Encoder out;
+  EncodeAssignments(assignments, out);
+  EXPECT_TRUE(Must(DecodeAssignments(out.bytes(), kSize, 3)) == assignments);
+  EXPECT_FALSE(DecodeAssignments(out.bytes(), kSize - 1, 3).ok());
+  EXPECT_FALSE(DecodeAssignments(out.bytes(), kSize, 2).ok());
+  ExpectEveryCutFails(out.bytes(), [](auto bytes) {
+    return DecodeAssignments(bytes, kSize, 3);
+  });
+}
+
 TEST(Codecs, KeepSnapshots) {
   Dice dice(3);
   const std::vector<Edge> edges = RandomEdges(dice, 80, 300);

@@ -194,7 +194,9 @@ function clusteringRow(clustering) {
   const { name, method, parameters, latestSnapshot, stale } = clustering;
   return [
     linkTo(`${name}/snapshots/latest`, idOf(name)),
-    clustering.effectiveLinks === "words" ? `${method}, by words` : method,
+    ["words", "vectors"].includes(clustering.effectiveLinks)
+      ? `${method}, by ${clustering.effectiveLinks}`
+      : method,
     Object.entries(parameters)
       .map(([key, value]) => `${key} ${value}`)
       .sort()
