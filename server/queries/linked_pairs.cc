@@ -31,6 +31,9 @@ absl::StatusOr<LinkedPairs> LinkedPairs::Open(HostedGraph& graph,
         pairs.memory_to_start_.GrowTaskTo(kPurpose, GroupBytes(data_bytes)));
   }
   ASSIGN_OR_RETURN(pairs.links_, graph.PinLinks(clustering_id));
+  const auto owner = pairs.links_.graph.state->FindClustering(clustering_id);
+  if (owner.ok() && !(*owner)->snapshots.empty())
+    pairs.vectors_ = (*owner)->snapshots.back().vectors();
   return pairs;
 }
 
@@ -47,7 +50,7 @@ absl::Status LinkedPairs::ForEach(const Context& context,
                                   LinkKind::PairVisitor visit) {
   bool started = false;
   StoredCaptions captions(*store_, links_.graph.data->nodes);
-  StoredVectors vectors(*store_, links_.graph.data->nodes, record().vectors());
+  StoredVectors vectors(*store_, links_.graph.data->nodes, vectors_);
   return links_.kind->ForEachPair(
       links_.graph.ToLink(links_.similarity, captions, vectors), *links_.store,
       context, [&](const Edge& pair) {

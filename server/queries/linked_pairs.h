@@ -37,6 +37,7 @@ class LinkedPairs {
   Reservation memory_;
   Reservation memory_to_start_;  // Needed until the first pair.
   PinnedLinks links_;
+  storage::VectorsRecord vectors_;  // Those that the links were made from.
   const storage::GraphStore* store_ = nullptr;
 };
 

@@ -1,12 +1,15 @@
 #include "server/queries/match.h"
 
 #include <algorithm>
+#include <atomic>
 #include <map>
 #include <span>
 
 #include "absl/strings/str_split.h"
 #include "engine/data/hashtags.h"
 #include "engine/topics/matching.h"
+#include "engine/vectors/vector_space.h"
+#include "server/graphs/footprint.h"
 #include "server/graphs/state.h"
 #include "server/queries/snapshot_posts.h"
 #include "util/status.h"
@@ -17,6 +20,11 @@ namespace {
 // How many of the nearest posts vote: for a cluster, and for a topic.
 constexpr size_t kClusterVoters = 10;
 constexpr size_t kTopicVoters = 30;
+
+// An index of a view: whether its links have built what they need to match.
+struct ReadyToMatch {
+  mutable std::atomic<bool> ready = false;
+};
 
 // The share of the votes of `voters` that each selected cluster gets, and
 // background as kNone.
@@ -66,6 +74,19 @@ absl::Status CheckVectorToMatch(const SnapshotView& view,
   return CheckVectorFits(vector, vectors.dimension(), MetricOf(vectors));
 }
 
+absl::StatusOr<Reservation> ClaimForMatching(const SnapshotView& view) {
+  Reservation memory;
+  if (!IsLinkedByVectors(view.record()) ||
+      view.indexes().Get<ReadyToMatch>().ready)
+    return memory;
+  const storage::VectorsRecord& vectors = view.record().vectors();
+  const VectorSpace space{MetricOf(vectors), vectors.dimension()};
+  const uint64_t count = vectors.node_count();
+  RETURN_IF_ERROR(memory.Add("reading vectors",
+                             count * space.row_bytes() + NodeWorkBytes(count)));
+  return memory;
+}
+
 absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
                                 const SnapshotView& view, const LinkKind& links,
                                 const NewPost& post, size_t limit) {
@@ -76,6 +97,7 @@ absl::StatusOr<Match> FindMatch(const storage::GraphStore& store,
   ASSIGN_OR_RETURN(const std::vector<Neighbor> nearest,
                    links.Nearest(posts.ToLink(), view.indexes(), post,
                                  std::max(limit, voters)));
+  view.indexes().Get<ReadyToMatch>().ready = true;
   Match match;
   match.neighbors.assign(nearest.data(),
                          nearest.data() + std::min(nearest.size(), limit));

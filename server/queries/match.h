@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/links.h"
+#include "server/base/reservation.h"
 #include "server/graphs/snapshot_view.h"
 #include "storage/graph_store.h"
 
@@ -28,6 +29,9 @@ struct Match {
 // like the graph's if they are by vectors, and otherwise empty.
 absl::Status CheckVectorToMatch(const SnapshotView& view,
                                 std::span<const float> vector);
+
+// Claims the memory for the vectors that the first match in `view` reads.
+absl::StatusOr<Reservation> ClaimForMatching(const SnapshotView& view);
 
 // Finds up to `limit` neighbours of `post`. Whatever the
 // limit, the ten nearest that it would be linked to vote with their similarity.

@@ -89,6 +89,7 @@ absl::Status MatchPost(const Call& call, const v1::MatchPostRequest& request,
   response.set_snapshot(target.snapshot_name);
 
   const auto search = [&]() -> absl::StatusOr<std::vector<Neighbor>> {
+    ASSIGN_OR_RETURN(const Reservation memory, ClaimForMatching(view));
     ASSIGN_OR_RETURN(Match match, MatchIn(target, post, limit));
     if (page.first() && match.cluster != kNone) {
       response.set_score(match.score);
@@ -137,9 +138,7 @@ absl::StatusOr<std::vector<Match>> MatchEach(const Target& target,
     ASSIGN_OR_RETURN(matches[i], MatchIn(target, posts[i], limit));
     return absl::OkStatus();
   };
-  const absl::Status status =
-      ParallelFor(context, "matching posts", posts.size(), match);
-  RETURN_IF_ERROR(status);
+  RETURN_IF_ERROR(ParallelFor(context, "matching posts", posts.size(), match));
   return matches;
 }
 
@@ -169,7 +168,7 @@ absl::Status MatchPosts(const Call& call, const v1::MatchPostsRequest& request,
   response.set_snapshot(target.snapshot_name);
 
   const Context context = call.MakeContext();
-  Reservation memory;
+  ASSIGN_OR_RETURN(Reservation memory, ClaimForMatching(*target.view));
   std::vector<Match> matches;  // Of the posts from `first` on.
   size_t first = 0;
   const auto add = [&](size_t i) -> absl::StatusOr<size_t> {
