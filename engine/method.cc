@@ -25,7 +25,7 @@ absl::StatusOr<MethodUpdate> Method::Update(const MethodChange& change,
   RETURN_IF_ERROR(context.Progress("ordering edges", 0));
   EdgeList edges;
   ASSIGN_OR_RETURN(const auto unsorted, change.links.TakePairs(edges));
-  edges = SortByRank(unsorted, change.ranks);
+  edges = SortByRank(unsorted, change.ranks, context.threads);
 
   const std::vector<uint32_t> twins(nodes, 1);
   const MethodInput input = {.graph = {twins, edges},

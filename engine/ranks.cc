@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/context.h"
+
 namespace himag {
 
 std::vector<uint32_t> RanksOf(std::span<const uint32_t> sorted,
@@ -14,7 +16,7 @@ std::vector<uint32_t> RanksOf(std::span<const uint32_t> sorted,
 }
 
 EdgeList SortByRank(std::span<const Edge> edges,
-                    std::span<const uint32_t> ranks) {
+                    std::span<const uint32_t> ranks, int threads) {
   std::vector<size_t> begins(ranks.size() + 1);
   for (const Edge& edge : edges)
     ++begins[std::min(ranks[edge.a], ranks[edge.b])];
@@ -24,10 +26,15 @@ EdgeList SortByRank(std::span<const Edge> edges,
     const auto [a, b] = std::minmax(ranks[edge.a], ranks[edge.b]);
     sorted[--begins[a]] = {a, b, edge.weight};
   }
-  for (size_t a = 0; a < ranks.size(); ++a) {
-    std::ranges::sort(sorted.begin() + begins[a],
-                      sorted.begin() + begins[a + 1], {}, &Edge::b);
-  }
+  constexpr size_t kRanksPerTask = 1 << 12;
+  const size_t tasks = (ranks.size() + kRanksPerTask - 1) / kRanksPerTask;
+  ParallelFor(threads, tasks, [&](size_t task, int) {
+    const size_t end = std::min((task + 1) * kRanksPerTask, ranks.size());
+    for (size_t a = task * kRanksPerTask; a < end; ++a) {
+      std::ranges::sort(sorted.begin() + begins[a],
+                        sorted.begin() + begins[a + 1], {}, &Edge::b);
+    }
+  });
   return sorted;
 }
 

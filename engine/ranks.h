@@ -17,7 +17,7 @@ std::vector<uint32_t> RanksOf(std::span<const uint32_t> sorted,
 
 // Returns `edges` with each node replaced by its rank, and sorted, with a < b.
 EdgeList SortByRank(std::span<const Edge> edges,
-                    std::span<const uint32_t> ranks);
+                    std::span<const uint32_t> ranks, int threads = 1);
 
 }  // namespace himag
 

@@ -24,17 +24,19 @@ constexpr uint32_t kVisitsPerReport = 1 << 14;
 
 class Optimizer {
  public:
-  Optimizer(const Objective& objective, double lambda, const Context& context)
-      : objective_(objective),
+  Optimizer(const Network& network, const std::vector<double>& masses,
+            double lambda, const Context& context)
+      : finest_network_(network),
+        finest_masses_(masses),
         lambda_(lambda),
         context_(context),
-        sums_(objective.network().size()) {}
+        sums_(network.size()) {}
 
   // Runs the three phases from the graph up to its coarsest aggregate, and
   // returns how much that saved.
   absl::StatusOr<double> Round(Partition& result, double progress) {
-    network_ = &objective_.network();
-    masses_ = objective_.masses();
+    network_ = &finest_network_;
+    masses_ = finest_masses_;
     clusters_ = std::move(result);
     std::vector<uint32_t> aggregate_of(clusters_.size());
     std::iota(aggregate_of.begin(), aggregate_of.end(), 0);
@@ -56,6 +58,18 @@ class Optimizer {
     // Each cluster is now one aggregate, which Refine() built along edges.
     result = std::move(aggregate_of);
     return saving_;
+  }
+
+  // Runs the first phase alone.
+  absl::StatusOr<Partition> OnlyMoves() {
+    network_ = &finest_network_;
+    masses_ = finest_masses_;
+    clusters_.resize(network_->size());
+    std::iota(clusters_.begin(), clusters_.end(), 0);
+    ShuffleOrder();
+    RETURN_IF_ERROR(MoveNodes(0));
+    Renumber(clusters_);
+    return std::move(clusters_);
   }
 
  private:
@@ -181,34 +195,21 @@ class Optimizer {
 
   // Phase 3: makes each of the `count` parts a node, in its members' cluster.
   void Aggregate(const Partition& parts, uint32_t count) {
-    std::vector<uint32_t> first(count, kNone);
-    std::vector<uint32_t> next(parts.size());
-    for (uint32_t node = parts.size(); node-- > 0;) {
-      next[node] = std::exchange(first[parts[node]], node);
-    }
     Network& coarse = aggregates_[network_ == &aggregates_[0] ? 1 : 0];
-    coarse.Reset(std::min(network_->arcs(), size_t{count} * count));
+    coarse.Aggregate(*network_, parts, count);
     std::vector<double> masses(count);
     Partition clusters(count);
-    for (uint32_t part = 0; part < count; ++part) {
-      clusters[part] = clusters_[first[part]];
-      for (uint32_t node = first[part]; node != kNone; node = next[node]) {
-        masses[part] += masses_[node];
-        network_->ForEachNeighbor(node, [&](uint32_t other, double weight) {
-          sums_.Add(parts[other], weight);
-        });
-      }
-      sums_.Drain([&](uint32_t other, double weight) {
-        if (other != part) coarse.AddArc(other, weight);
-      });
-      coarse.EndNode();
+    for (uint32_t node = 0; node < parts.size(); ++node) {
+      masses[parts[node]] += masses_[node];
+      clusters[parts[node]] = clusters_[node];
     }
     network_ = &coarse;
     masses_ = std::move(masses);
     clusters_ = std::move(clusters);
   }
 
-  const Objective& objective_;
+  const Network& finest_network_;
+  const std::vector<double>& finest_masses_;
   const double lambda_;
   const Context& context_;
   std::mt19937 random_;
@@ -236,10 +237,11 @@ absl::StatusOr<Partition> Leiden(const Objective& objective, double lambda,
   // Leiden merges clusters readily, but can take many rounds to split one. So
   // from scratch it first goes to a finer resolution.
   if (Renumber(start) == start.size()) {
-    Optimizer finer(objective, kFinerStart * lambda, context);
+    Optimizer finer(objective.network(), objective.masses(),
+                    kFinerStart * lambda, context);
     RETURN_IF_ERROR(finer.Round(start, 0).status());
   }
-  Optimizer optimizer(objective, lambda, context);
+  Optimizer optimizer(objective.network(), objective.masses(), lambda, context);
   double cost = objective.Cost(lambda, start);
   for (int round = 0; round < kMostRounds; ++round) {
     ASSIGN_OR_RETURN(const double saving,
@@ -250,12 +252,20 @@ absl::StatusOr<Partition> Leiden(const Objective& objective, double lambda,
   return start;
 }
 
-absl::StatusOr<Partition> LeidenRound(const Objective& objective, double lambda,
-                                      Partition start, const Context& context) {
+absl::StatusOr<Partition> LeidenRound(const Network& network,
+                                      const std::vector<double>& masses,
+                                      double lambda, Partition start,
+                                      const Context& context) {
   Renumber(start);
-  Optimizer optimizer(objective, lambda, context);
+  Optimizer optimizer(network, masses, lambda, context);
   RETURN_IF_ERROR(optimizer.Round(start, 0).status());
   return start;
+}
+
+absl::StatusOr<Partition> LeidenMoves(const Network& network,
+                                      const std::vector<double>& masses,
+                                      double lambda, const Context& context) {
+  return Optimizer(network, masses, lambda, context).OnlyMoves();
 }
 
 }  // namespace himag

@@ -1,33 +1,45 @@
 #include "engine/lambdacc/network.h"
 
-#include <numeric>
+#include <algorithm>
+#include <utility>
+
+#include "engine/lambdacc/weight_sums.h"
 
 namespace himag {
 
 Network::Network(std::span<const Edge> edges, uint32_t nodes)
-    : offsets_(size_t{nodes} + 1),
-      neighbors_(2 * edges.size()),
-      weights_(2 * edges.size()) {
-  for (const Edge& edge : edges) {
-    ++offsets_[edge.a + 1];
-    ++offsets_[edge.b + 1];
-  }
-  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  std::vector<size_t> next = offsets_;
-  for (const auto& [a, b, weight] : edges) {
-    neighbors_[next[a]] = b;
-    weights_[next[a]++] = weight;
-    neighbors_[next[b]] = a;
-    weights_[next[b]++] = weight;
-  }
-}
+    : Network(
+          edges, nodes, [](const Edge&) { return true; },
+          [](const Edge& edge) { return edge.weight; }) {}
 
-void Network::Reset(size_t most_arcs) {
+void Network::Aggregate(const Network& fine, const Partition& parts,
+                        uint32_t count) {
+  std::vector<uint32_t> first(count, kNone);
+  std::vector<uint32_t> next(parts.size());
+  for (uint32_t node = parts.size(); node-- > 0;) {
+    next[node] = std::exchange(first[parts[node]], node);
+  }
+  const size_t most_arcs = std::min(fine.arcs(), size_t{count} * count);
+  if (most_arcs > neighbors_.size()) {
+    neighbors_ = Buffer<uint32_t>(most_arcs);
+    weights_ = Buffer<double>(most_arcs);
+  }
   offsets_.assign(1, 0);
-  added_ = 0;
-  if (most_arcs <= neighbors_.size()) return;
-  neighbors_ = Buffer<uint32_t>(most_arcs);
-  weights_ = Buffer<double>(most_arcs);
+  WeightSums sums(count);
+  size_t added = 0;
+  for (uint32_t part = 0; part < count; ++part) {
+    for (uint32_t node = first[part]; node != kNone; node = next[node]) {
+      fine.ForEachNeighbor(node, [&](uint32_t other, double weight) {
+        sums.Add(parts[other], weight);
+      });
+    }
+    sums.Drain([&](uint32_t other, double weight) {
+      if (other == part) return;
+      neighbors_[added] = other;
+      weights_[added++] = weight;
+    });
+    offsets_.push_back(added);
+  }
 }
 
 }  // namespace himag

@@ -6,11 +6,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 
 #include "engine/buffer.h"
 #include "engine/graph.h"
+#include "engine/partition.h"
 
 namespace himag {
 
@@ -19,6 +21,29 @@ class Network {
  public:
   Network() = default;
   Network(std::span<const Edge> edges, uint32_t nodes);
+
+  // Has the edges for which `keep(edge)` holds, with the weights `weigh(edge)`.
+  template <typename Keep, typename Weigh>
+  Network(std::span<const Edge> edges, uint32_t nodes, Keep keep, Weigh weigh)
+      : offsets_(size_t{nodes} + 1) {
+    for (const Edge& edge : edges) {
+      if (!keep(edge)) continue;
+      ++offsets_[edge.a + 1];
+      ++offsets_[edge.b + 1];
+    }
+    std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+    neighbors_.resize(arcs());
+    weights_.resize(arcs());
+    std::vector<size_t> next = offsets_;
+    for (const Edge& edge : edges) {
+      if (!keep(edge)) continue;
+      const double weight = weigh(edge);
+      neighbors_[next[edge.a]] = edge.b;
+      weights_[next[edge.a]++] = weight;
+      neighbors_[next[edge.b]] = edge.a;
+      weights_[next[edge.b]++] = weight;
+    }
+  }
 
   uint32_t size() const { return static_cast<uint32_t>(offsets_.size() - 1); }
   size_t arcs() const { return offsets_.back(); }
@@ -34,20 +59,14 @@ class Network {
     }
   }
 
-  // To build one node by node: Reset() with room for all arcs, and then for
-  // each node AddArc() for its neighbours and EndNode().
-  void Reset(size_t most_arcs);
-  void AddArc(uint32_t neighbor, double weight) {
-    neighbors_[added_] = neighbor;
-    weights_[added_++] = weight;
-  }
-  void EndNode() { offsets_.push_back(added_); }
+  // Becomes the graph with a node for each of the `count` `parts` of another
+  // graph, `fine`. No node of `fine` is background.
+  void Aggregate(const Network& fine, const Partition& parts, uint32_t count);
 
  private:
   std::vector<size_t> offsets_ = {0};
   Buffer<uint32_t> neighbors_;
   Buffer<double> weights_;
-  size_t added_ = 0;
 };
 
 }  // namespace himag

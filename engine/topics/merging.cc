@@ -220,6 +220,13 @@ GroupGraph::GroupGraph(const Network& network, const Partition& partition,
   });
 }
 
+uint32_t LeastTopicSize(size_t posts, uint32_t count) {
+  constexpr double kLeastShareOfMean = 0.05;
+  if (count == 0) return 0;
+  return static_cast<uint32_t>(kLeastShareOfMean * static_cast<double>(posts) /
+                               count);
+}
+
 absl::StatusOr<Partition> MergeGroups(GroupGraph graph, MergeOptions options,
                                       const Context& context) {
   return GroupMerger(std::move(graph), std::move(options)).Run(context);

@@ -45,6 +45,9 @@ struct MergeOptions {
   std::vector<KeyTerms> key_terms;  // By group, or empty.
 };
 
+// Where `count` topics are asked for: the least size of one.
+uint32_t LeastTopicSize(size_t posts, uint32_t count);
+
 // For each group, the group that stands for its topic.
 //
 // The affinity of two groups is the weight between them, less what chance would

@@ -70,6 +70,20 @@ absl::StatusOr<TopicPlacement> DecodePlacement(const MethodInput& input) {
   return placement;
 }
 
+size_t CountGroups(const Partition& partition) {
+  return std::ranges::count_if(GroupSizes(partition),
+                               [](uint32_t size) { return size > 0; });
+}
+
+std::vector<double> SumByGroup(const Partition& groups,
+                               const std::vector<double>& values) {
+  std::vector<double> sums(GroupSizes(groups).size());
+  for (size_t node = 0; node < groups.size(); ++node) {
+    if (groups[node] != kNone) sums[groups[node]] += values[node];
+  }
+  return sums;
+}
+
 void CloseGaps(Partition& partition) {
   Partition numbers(GroupSizes(partition).size(), kNone);
   uint32_t count = 0;

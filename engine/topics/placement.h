@@ -31,6 +31,13 @@ std::string EncodePlacement(const MethodInput& input,
 // new, or its post has been replaced.
 absl::StatusOr<TopicPlacement> DecodePlacement(const MethodInput& input);
 
+// How many groups are not empty.
+size_t CountGroups(const Partition& partition);
+
+// For each group, the sum of the `values` of its members.
+std::vector<double> SumByGroup(const Partition& groups,
+                               const std::vector<double>& values);
+
 // Numbers the groups from 0 in the order of their first vertices, and leaves
 // background as it is.
 void CloseGaps(Partition& partition);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "engine/lambdacc/leiden.h"
@@ -47,25 +48,10 @@ constexpr double kGlueMargin = 1.3;
 // A group with a larger share of small words does not merge with subjects.
 constexpr double kMostSmallShare = 0.4;
 constexpr double kMostNoise = 2;  // See MergeOptions::noise.
-// Where a number of topics is asked for: how often it is aimed at, by what
-// share it may be missed, and the least size of a topic, as a share of the
-// mean.
+// Where a number of topics is asked for: how often it is aimed at, and by what
+// share it may be missed.
 constexpr int kMostAims = 4;
 constexpr double kTolerance = 0.1;
-constexpr double kLeastShareOfMean = 0.05;
-
-size_t CountGroups(const Partition& partition) {
-  return std::ranges::count_if(GroupSizes(partition),
-                               [](uint32_t size) { return size > 0; });
-}
-
-// Makes background of the groups that have too few voices.
-void DropQuiet(const Voices& voices, Partition& groups) {
-  const std::vector<double> counts = voices.Count(groups);
-  for (uint32_t& group : groups) {
-    if (group != kNone && counts[group] < kLeastVoices) group = kNone;
-  }
-}
 
 // Whether small words make up `glue`, or they and two everyday words. The
 // higher `leeway` is, the more of them that takes.
@@ -78,43 +64,41 @@ bool LacksSubstance(const Glue& glue, double leeway) {
 
 class TopicSearch {
  public:
-  TopicSearch(const Objective& objective, const Corpus& corpus,
+  TopicSearch(const VoicedGraph& graph, const Corpus& corpus,
               const TopicPlacement& before, const Context& context)
-      : objective_(objective),
+      : graph_(graph),
         corpus_(corpus),
         before_(before),
         context_(context),
         unsettled_(before.known.size(), true) {
-    const uint64_t unreviewed =
-        before.unreviewed + std::ranges::count(before.known, false);
-    // All groups are reviewed whenever the posts have doubled, and always
-    // without words, since other edges can change between old vertices.
-    const bool warm = CountGroups(before.topics) > 0;
-    if (warm && has_words() && 2 * unreviewed < unsettled_.size()) {
-      unreviewed_ = unreviewed;
+    // Without words all groups are always reviewed, since other edges can
+    // change between old vertices.
+    const std::optional<uint64_t> unreviewed = CountUnreviewed(before);
+    if (unreviewed && has_words()) {
+      unreviewed_ = *unreviewed;
       reviews_all_ = false;
-      unsettled_ = FindUnsettled(objective, before.known);
+      unsettled_ = FindUnsettled(graph, before.known);
     }
   }
 
   // Sets the groups: at least `least`, if the graph has so many.
   absl::Status FindGroups(uint32_t least) {
     const auto linked = std::ranges::count_if(
-        objective_.masses(), [](double mass) { return mass > 0; });
+        graph_.degrees, [](double mass) { return mass > 0; });
     const auto posts = static_cast<double>(linked);
     const double fine = std::clamp(posts / kPostsPerFineResolution,
                                    kLeastResolution, kFineResolution);
     const double usual = std::max(fine, posts / kPostsPerResolution);
     if (reviews_all_) {
-      RETURN_IF_ERROR(ReviewGroups(usual * objective_.NeutralLambda(), least));
+      RETURN_IF_ERROR(ReviewGroups(usual * graph_.neutral_lambda, least));
     } else {
       // About what it took to reach `least`, or as many as there were.
       const size_t reached =
           std::min<size_t>(least, CountGroups(before_.groups));
       const double resolution = std::max(usual, reached / kGroupsPerResolution);
-      const double lambda = resolution * objective_.NeutralLambda();
-      groups_ = ExtendGroups(objective_, lambda, before_.groups, unsettled_);
-      DropQuiet(corpus_.voices, groups_);
+      const double lambda = resolution * graph_.neutral_lambda;
+      groups_ = ExtendGroups(graph_, lambda, before_.groups, unsettled_);
+      corpus_.voices.DropQuiet(groups_);
       CloseGaps(groups_);
     }
     if (has_words()) group_glues_ = FindGlue(corpus_, groups_);
@@ -124,10 +108,7 @@ class TopicSearch {
   // Merges the groups into `count` topics or, if that is 0, as far as their
   // affinities go.
   absl::StatusOr<FoundTopics> Find(uint32_t count) const {
-    const auto least_size = static_cast<uint32_t>(
-        count == 0
-            ? 0
-            : kLeastShareOfMean * static_cast<double>(groups_.size()) / count);
+    const uint32_t least_size = LeastTopicSize(groups_.size(), count);
     Partition topics(groups_.size(), kNone);
     RETURN_IF_ERROR(Merge(/*small=*/false,
                           {.count = count, .least_size = least_size}, topics));
@@ -146,7 +127,7 @@ class TopicSearch {
       HideSilent(worded.evidence, shown);
     }
     corpus_.voices.DropDominant(shown);
-    DropQuiet(corpus_.voices, shown);
+    corpus_.voices.DropQuiet(shown);
     return FoundTopics{groups_, std::move(topics), unreviewed_,
                        std::move(shown)};
   }
@@ -159,9 +140,10 @@ class TopicSearch {
   // latest.
   absl::Status ReviewGroups(double lambda, uint32_t least) {
     for (int step = 0; step < kMostDoublings; ++step, lambda *= 2) {
-      ASSIGN_OR_RETURN(Partition groups, LeidenRound(objective_, lambda,
-                                                     before_.groups, context_));
-      DropQuiet(corpus_.voices, groups);
+      ASSIGN_OR_RETURN(Partition groups,
+                       LeidenRound(graph_.network, graph_.degrees, lambda,
+                                   before_.groups, context_));
+      corpus_.voices.DropQuiet(groups);
       CloseGaps(groups);
       if (has_words()) RETURN_IF_ERROR(CleanGroups(groups));
       const size_t count = CountGroups(groups);
@@ -182,7 +164,7 @@ class TopicSearch {
                      MoveByWords(corpus_, std::move(groups), no_homes,
                                  std::move(all), kGroupSweeps, context_));
     groups = std::move(worded.topics);
-    DropQuiet(corpus_.voices, groups);
+    corpus_.voices.DropQuiet(groups);
     CloseGaps(groups);
     return absl::OkStatus();
   }
@@ -302,7 +284,7 @@ class TopicSearch {
     }
   }
 
-  const Objective& objective_;
+  const VoicedGraph& graph_;
   const Corpus& corpus_;
   const TopicPlacement& before_;
   const Context& context_;
@@ -315,12 +297,12 @@ class TopicSearch {
 
 }  // namespace
 
-absl::StatusOr<FoundTopics> FindTopics(const Objective& objective,
+absl::StatusOr<FoundTopics> FindTopics(const VoicedGraph& graph,
                                        const Corpus& corpus,
                                        const TopicPlacement& before,
                                        uint32_t wanted,
                                        const Context& context) {
-  TopicSearch search(objective, corpus, before, context);
+  TopicSearch search(graph, corpus, before, context);
   RETURN_IF_ERROR(search.FindGroups(wanted + wanted / 2));
   ASSIGN_OR_RETURN(FoundTopics best, search.Find(wanted));
   if (wanted == 0) return best;

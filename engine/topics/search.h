@@ -8,9 +8,9 @@
 
 #include "absl/status/statusor.h"
 #include "engine/context.h"
-#include "engine/lambdacc/objective.h"
 #include "engine/topics/placement.h"
 #include "engine/topics/topic_use.h"
+#include "engine/topics/voiced_graph.h"
 
 namespace himag {
 
@@ -22,8 +22,8 @@ struct FoundTopics {
 };
 
 // Finds about `wanted` topics or, if that is 0, as many as there are.
-// `objective` has degree weights, and the network of `corpus`.
-absl::StatusOr<FoundTopics> FindTopics(const Objective& objective,
+// `graph` has the network of `corpus`.
+absl::StatusOr<FoundTopics> FindTopics(const VoicedGraph& graph,
                                        const Corpus& corpus,
                                        const TopicPlacement& before,
                                        uint32_t wanted, const Context& context);

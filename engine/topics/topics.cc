@@ -10,6 +10,7 @@
 #include "engine/topics/levels.h"
 #include "engine/topics/placement.h"
 #include "engine/topics/search.h"
+#include "engine/topics/vector_topics.h"
 #include "util/status.h"
 
 namespace himag {
@@ -23,29 +24,12 @@ constexpr ParameterSpec kTopicParameters[] = {
 constexpr uint32_t kTopicLevel = 1;  // Below the themes.
 constexpr int kMostWordThreads = 4;  // Each has a table of all terms.
 
-// The graph of the edges between different voices.
-struct VoicedGraph {
-  explicit VoicedGraph(const MethodInput& input)
-      : voices(input),
-        edges(voices.Discount(input.graph.edges)),
-        objective(edges, input.graph.size(), NodeWeights::kDegree) {}
-
-  const Voices voices;
-  const EdgeList edges;
-  const Objective objective;
-};
-
 // The share of each vertex's weight that stays within its topic.
-std::vector<double> SharesWithin(const Objective& objective,
+std::vector<double> SharesWithin(const VoicedGraph& graph,
                                  const Partition& topics) {
-  std::vector<double> shares(topics.size());
-  for (const auto& [a, b, weight] : objective.edges()) {
-    if (topics[a] != topics[b]) continue;
-    shares[a] += weight;
-    shares[b] += weight;
-  }
+  std::vector<double> shares = graph.WeightsWithin(topics);
   for (size_t vertex = 0; vertex < shares.size(); ++vertex) {
-    const double degree = objective.masses()[vertex];
+    const double degree = graph.degrees[vertex];
     if (degree > 0) shares[vertex] = std::min(1.0, shares[vertex] / degree);
   }
   return shares;
@@ -93,9 +77,9 @@ class Topics final : public Method {
 
   uint64_t EstimateMemory(uint64_t nodes, uint64_t edges,
                           const Parameters& /*values*/) const override {
-    // The discounted edges, their network and two aggregates; and for each
-    // vertex its terms, its levels and the topics that it is tried in.
-    return (sizeof(Edge) + uint64_t{3} * 24) * edges + 600 * nodes;
+    // The network and two aggregates; and for each vertex its terms, its levels
+    // and the topics that it is tried in.
+    return uint64_t{3} * 24 * edges + 600 * nodes;
   }
 
   absl::StatusOr<MethodOutput> Run(const MethodInput& input,
@@ -107,24 +91,27 @@ class Topics final : public Method {
     InParallel(
         context.threads, [&] { graph.emplace(input); },
         [&] { terms.emplace(input); });
-    const auto& [voices, edges, objective] = *graph;
-    const Corpus corpus = {objective.network(), *terms, voices,
+    const Corpus corpus = {graph->network, *terms, graph->voices,
                            std::min(context.threads, kMostWordThreads)};
     const auto wanted = static_cast<uint32_t>(values.at("topics"));
     ASSIGN_OR_RETURN(const FoundTopics found,
-                     FindTopics(objective, corpus, before, wanted, context));
+                     IsOfVectors(input)
+                         ? FindVectorTopics(*graph, before, wanted, context)
+                         : FindTopics(*graph, corpus, before, wanted, context));
     ASSIGN_OR_RETURN(
         const Partition themes,
-        FindThemes(corpus.network, found.shown, before.themes, context));
+        FindThemes(graph->network, found.shown, before.themes, context));
 
     std::vector<Partition> levels = {
-        themes, found.shown, FindSubtopics(found.shown, found.groups, voices)};
+        themes, found.shown,
+        FindSubtopics(found.shown, found.groups, graph->voices)};
+    const std::vector<double> strengths = SharesWithin(*graph, found.shown);
+    graph.reset();  // DivideLargeLeaves() makes networks of its own.
     if (input.max_size > 0) {
       RETURN_IF_ERROR(DivideLargeLeaves(input, context, levels));
     }
     return MethodOutput{
-        Nest(ClustersOfPartitions(levels, kTopicLevel),
-             SharesWithin(objective, found.shown)),
+        Nest(ClustersOfPartitions(levels, kTopicLevel), strengths),
         EncodePlacement(input, {.groups = found.groups,
                                 .topics = found.topics,
                                 .themes = themes,

@@ -118,6 +118,10 @@ Partition FindBlocks(const MethodInput& input, const Partition& authors) {
       const bool copies = weight >= (chained[a] ? kSameTerms : kCopySimilarity);
       if (copies || RepeatTags(tags[a], tags[b])) sets.Unite(a, b);
     }
+  } else if (IsOfVectors(input)) {
+    for (const auto& [a, b, weight] : input.graph.edges) {
+      if (weight == 1 && !sets.Connected(a, b)) sets.Unite(a, b);
+    }
   }
   for (uint32_t vertex = 0; vertex < blocks.size(); ++vertex) {
     blocks[vertex] = sets.Find(vertex);
@@ -135,7 +139,7 @@ Voices::Voices(const MethodInput& input)
   for (const uint32_t block : blocks_) block_sizes_.push_back(sizes[block]);
 }
 
-EdgeList Voices::Discount(std::span<const Edge> edges) const {
+std::vector<double> Voices::Discounts(std::span<const Edge> edges) const {
   std::vector<uint32_t> repeats(authors_.size(), 1);
   if (!posts_of_authors_.empty()) {
     for (const Edge& edge : edges) {
@@ -149,16 +153,7 @@ EdgeList Voices::Discount(std::span<const Edge> edges) const {
     factors[vertex] =
         1 / std::sqrt(std::max(repeats[vertex], block_sizes_[vertex]));
   }
-  // Products of weights must not round to 0.
-  constexpr double kLeastWeight = 1e-30;
-  EdgeList discounted;
-  discounted.reserve(edges.size());
-  for (const auto& [a, b, weight] : edges) {
-    if (blocks_[a] == blocks_[b] || HaveOneAuthor(a, b)) continue;
-    discounted.push_back(
-        {a, b, std::max(weight * factors[a] * factors[b], kLeastWeight)});
-  }
-  return discounted;
+  return factors;
 }
 
 std::vector<double> Voices::Votes(const Partition& groups) const {
@@ -184,12 +179,14 @@ std::vector<double> Voices::Votes(const Partition& groups) const {
 }
 
 std::vector<double> Voices::Count(const Partition& groups) const {
-  const std::vector<double> votes = Votes(groups);
-  std::vector<double> counts(GroupSizes(groups).size());
-  for (size_t vertex = 0; vertex < votes.size(); ++vertex) {
-    if (groups[vertex] != kNone) counts[groups[vertex]] += votes[vertex];
+  return SumByGroup(groups, Votes(groups));
+}
+
+void Voices::DropQuiet(Partition& groups) const {
+  const std::vector<double> counts = Count(groups);
+  for (uint32_t& group : groups) {
+    if (group != kNone && counts[group] < kLeastVoices) group = kNone;
   }
-  return counts;
 }
 
 void Voices::DropDominant(Partition& groups) const {

@@ -15,16 +15,29 @@ namespace himag {
 // A topic or subtopic needs this many voices.
 inline constexpr double kLeastVoices = 3 - 1e-6;  // Sums of votes are rounded.
 
-// A voice is an author, or a block of posts that are near copies of one
-// another or, without authors, repeat the same tags. Blocks are found only
-// where words have made the edges. Any other vertex is a voice of its own.
+// Whether the edges of `input` join the nodes whose vectors are nearest.
+inline bool IsOfVectors(const MethodInput& input) {
+  return input.of_neighbors && input.words == nullptr;
+}
+
+// A voice is an author, or a block of posts. Where words have made the edges, a
+// block is near copies of one another or, without authors, posts that repeat
+// the same tags. Where vectors have, it is the posts of one vector. Any other
+// vertex is a voice of its own.
 class Voices {
  public:
   explicit Voices(const MethodInput& input);
 
-  // The `edges` between different voices, made weaker the more often their ends
-  // are repeated.
-  EdgeList Discount(std::span<const Edge> edges) const;
+  bool AreOne(uint32_t a, uint32_t b) const {
+    return blocks_[a] == blocks_[b] || HaveOneAuthor(a, b);
+  }
+
+  // For each vertex, the vertex that stands for its block.
+  const Partition& blocks() const { return blocks_; }
+
+  // For each vertex, a factor for the weights of its edges. The more often the
+  // vertex is repeated, the lower it is.
+  std::vector<double> Discounts(std::span<const Edge> edges) const;
 
   // For each vertex, the share of a vote that it has in its group. The posts of
   // an author in one group share a vote, and so do the posts of a block.
@@ -32,6 +45,9 @@ class Voices {
 
   // The sum of Votes() in each group.
   std::vector<double> Count(const Partition& groups) const;
+
+  // Makes background of the groups that have too few voices.
+  void DropQuiet(Partition& groups) const;
 
   // Makes background of the posts of a voice that has more than half of a
   // group, unless the group is tiny.
