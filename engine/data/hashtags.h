@@ -1,7 +1,7 @@
 // Finding hashtags in captions, and spelling them one way.
 //
 // A tag is a run of letters, marks, digits and `_` with at least one letter,
-// and may hold a zero-width non-joiner. It is compared under Unicode's
+// and may hold joiners (tag_spelling.h). It is compared under Unicode's
 // NFKC_Casefold, with `İ` as `i`. All text must be valid UTF-8.
 
 #ifndef HIMAG_ENGINE_DATA_HASHTAGS_H_
@@ -19,7 +19,7 @@ namespace himag {
 // Receives a normalised tag without `#`. The view lasts only for the call.
 using TagSink = absl::FunctionRef<void(std::string_view tag)>;
 
-// Finds each tag that follows a `#` outside URLs and HTML entities.
+// Finds the tags that SplitCaption() finds.
 void ScanCaption(std::string_view caption, TagSink sink);
 
 // Reads an item of a list of tags. Commas, semicolons and bars part several

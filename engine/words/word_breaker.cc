@@ -8,6 +8,8 @@
 #include <new>
 
 #include "absl/strings/ascii.h"
+#include "engine/data/caption_parts.h"
+#include "engine/data/tag_spelling.h"
 #include "util/utf8.h"
 
 namespace himag {
@@ -19,16 +21,6 @@ struct LetterRun {
   bool plain = true;   // ICU would not break it.
   bool normal = true;  // It has only the letters from a to z.
 };
-
-bool IsRunCharacter(UChar32 character) {
-  constexpr UChar32 kZeroWidthNonJoiner = 0x200C;
-  const bool makes_emoji =
-      character == 0xFE0E || character == 0xFE0F || character == 0x20E3;
-  if (character < 0 || makes_emoji) return false;
-  return character == kZeroWidthNonJoiner ||
-         (U_GET_GC_MASK(character) &
-          (U_GC_L_MASK | U_GC_M_MASK | U_GC_ND_MASK)) != 0;
-}
 
 // Whether no word ends between `character` and a letter or digit before it.
 // That holds in the alphabets whose words are parted by blanks.
@@ -52,7 +44,7 @@ LetterRun ReadLetterRun(std::string_view text, size_t begin) {
       } else {
         next = run.end;
         const UChar32 character = NextCharacter(text, next);
-        if (!IsRunCharacter(character)) break;
+        if (!IsTagCharacter(character)) break;
         run.plain = run.plain && IsPlainCharacter(character, run.end == begin);
       }
       run.normal = false;
@@ -60,13 +52,6 @@ LetterRun ReadLetterRun(std::string_view text, size_t begin) {
     run.end = next;
   }
   return run;
-}
-
-// Where the link that goes on at `at` ends. Text in Chinese or Thai may follow
-// it without a blank.
-size_t EndOfLink(std::string_view text, size_t at) {
-  while (at < text.size() && absl::ascii_isgraph(text[at])) ++at;
-  return at;
 }
 
 // Where the handle or the host that goes on at `at` ends.
@@ -102,6 +87,17 @@ size_t EndOfMailAddress(std::string_view text, size_t at) {
   return has_domain ? EndOfHandle(text, host) : at;
 }
 
+// Whether a host such as "example.com" goes on at `at`, and a path follows it.
+bool IsInBareLink(std::string_view text, size_t at) {
+  constexpr size_t kLongestHost = 64;
+  text = text.substr(0, at + kLongestHost);
+  while (at < text.size() && (absl::ascii_isalnum(text[at]) ||
+                              text[at] == '.' || text[at] == '-')) {
+    ++at;
+  }
+  return IsSlashAfterHost(text, at);
+}
+
 // If the run from `begin` to `end` starts a link, a mail address or an HTML
 // entity: where that ends. Otherwise `end`.
 size_t EndOfMarkup(std::string_view text, size_t begin, size_t end) {
@@ -112,6 +108,7 @@ size_t EndOfMarkup(std::string_view text, size_t begin, size_t end) {
   if (after.starts_with("://")) return EndOfLink(text, end);
   if (after[0] == '.' && (run == "www" || run == "WWW" || run == "Www"))
     return EndOfLink(text, end);
+  if (IsInBareLink(text, end)) return EndOfLink(text, end);
   if (after[0] == ';' && (before.ends_with('&') || before.ends_with("&#")))
     return end + 1;
   return absl::ascii_isalnum(run[0]) ? EndOfMailAddress(text, end) : end;
@@ -168,42 +165,45 @@ WordBreaker::WordBreaker(bool skip_plain_runs)
 WordBreaker::~WordBreaker() = default;
 
 void WordBreaker::Scan(std::string_view caption, size_t limit, TagSink sink) {
-  constexpr UChar32 kWideAtSign = 0xFF20;
   size_t count = 0;
   const auto pass_on = [&](std::string_view word) {
     if (count == limit || IsSingleLetter(word)) return;
     ++count;
     sink(word);
   };
-  size_t at = 0;
-  while (at < caption.size() && count < limit) {
-    if (caption[at] == ' ') {
-      ++at;
-      continue;
-    }
-    const LetterRun run = ReadLetterRun(caption, at);
-    if (run.end == at) {
-      const UChar32 sign = NextCharacter(caption, at);
-      if (sign == '@' || sign == kWideAtSign) at = EndOfHandle(caption, at);
-      continue;
-    }
-    const std::string_view before = caption.substr(0, at);
-    const bool is_tag = before.ends_with('#') || before.ends_with("＃");
-    std::string_view letters = caption.substr(at, run.end - at);
-    at = EndOfMarkup(caption, at, run.end);
-    if (at != run.end) {
-      if (run.plain) continue;
-      letters = WithoutScheme(letters);
-    }
+  const auto pass_on_run = [&](std::string_view letters, const LetterRun& run) {
     if (skip_plain_runs_ && run.normal) {
       pass_on(letters);
-    } else if (is_tag || (skip_plain_runs_ && run.plain)) {
-      ScanTag(letters, pass_on);
+    } else if (skip_plain_runs_ && run.plain) {
+      SpellTag(letters, pass_on);
     } else {
       if (icu_ == nullptr) icu_ = std::make_unique<Icu>();
       icu_->Break(letters, pass_on);
     }
-  }
+  };
+  SplitCaption(caption, pass_on, [&](std::string_view text) {
+    constexpr UChar32 kWideAtSign = 0xFF20;
+    size_t at = 0;
+    while (at < text.size() && count < limit) {
+      if (text[at] == ' ') {
+        ++at;
+        continue;
+      }
+      const LetterRun run = ReadLetterRun(text, at);
+      if (run.end == at) {
+        const UChar32 sign = NextCharacter(text, at);
+        if (sign == '@' || sign == kWideAtSign) at = EndOfHandle(text, at);
+        continue;
+      }
+      const std::string_view letters = text.substr(at, run.end - at);
+      at = EndOfMarkup(text, at, run.end);
+      if (at == run.end) {
+        pass_on_run(letters, run);
+      } else if (!run.plain) {
+        pass_on_run(WithoutScheme(letters), run);
+      }
+    }
+  });
 }
 
 }  // namespace himag

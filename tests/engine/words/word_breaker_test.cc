@@ -48,6 +48,13 @@ TEST(WordBreakerTest, BreaksTextWithoutBlanks) {
               ElementsAre("咖啡", "北京", "東京ラーメン"));
 }
 
+TEST(WordBreakerTest, SeesTheTagsOfACaption) {
+  EXPECT_THAT(WordsOf("RT @ada: #paral·lel at example.com/#top #cof…"),
+              ElementsAre("rt", "paral·lel", "at"));
+  EXPECT_THAT(WordsOf("#北京咖啡#我们喜欢咖啡，#露营[话题]#"),
+              ElementsAre("北京咖啡", "我们", "喜欢", "咖啡", "露营"));
+}
+
 TEST(WordBreakerTest, StopsAtTheLimit) {
   EXPECT_THAT(WordsOf("one 我们喜欢咖啡 two", WordBreaker(), 2),
               ElementsAre("one", "我们"));
