@@ -14,6 +14,7 @@
 #include "files/graphs/graph_formats.h"
 #include "files/json/json.h"
 #include "files/json/json_records.h"
+#include "files/records/edge_tally.h"
 #include "files/records/times.h"
 #include "files/tables/table.h"
 #include "files/tables/workbook.h"
@@ -251,9 +252,13 @@ absl::StatusOr<std::vector<FileReport>> ReadFiles(
     settled.as = Content::kPoints;
   }
   RETURN_IF_ERROR(CheckOptions(settled));
-  FileReader reader(settled, sink);
+  EdgeTally tally(sink);
+  FileReader reader(settled,
+                    settled.weights == Weights::kCounts ? tally : sink);
   for (const std::string& path : paths) RETURN_IF_ERROR(reader.ReadPath(path));
-  return reader.Finish();
+  ASSIGN_OR_RETURN(std::vector<FileReport> reports, reader.Finish());
+  RETURN_IF_ERROR(tally.Finish(settled, reports));
+  return reports;
 }
 
 bool CanReadAgain(std::span<const std::string> paths) {

@@ -35,13 +35,19 @@ class AttributedGraph {
                           : IsNamedBy(options_.id_column, key, 0);
     if (name) node.name = value;
   }
-  void SetOnEdge(std::string_view key, std::string_view value) {
+  // A `timed` value is one of those that GEXF may give for several times.
+  void SetOnEdge(std::string_view key, std::string_view value,
+                 bool timed = false) {
     Edge& edge = edges_.back();
     if (key == "source" || key == "target") {
       std::string& end = key == "source" ? edge.source : edge.target;
       if (end.empty()) end = value;
     } else if (IsWeight(key)) {
+      if (timed && edge.timed && edge.weight != value) {
+        reading_.Warn("some weights change over time; the last given was read");
+      }
       edge.weight = value;
+      edge.timed = timed;
     }
   }
   void SetEdgeDefault(std::string_view key, std::string_view value) {
@@ -94,6 +100,7 @@ class AttributedGraph {
     std::string source;
     std::string target;
     std::optional<std::string> weight;
+    bool timed = false;
   };
 
   // Takes `key` for that of the weights, if it is the best so far.
@@ -270,6 +277,13 @@ class GraphmlReader final : public XmlReader {
       for_edges_ = is["for"] != "node" && is["for"] != "graph";
     } else if (name == "data") {
       key_ = is["key"];
+    } else if (name == "attributes") {
+      for_edges_ = is["class"] == "edge";
+    } else if (name == "attribute") {
+      key_ = GexfKey(for_edges_, is["id"]);
+      key_names_[key_] = GexfName(is.Find("title").value_or(is["id"]));
+    } else if (name == "attvalue") {
+      SetGexfValue(is.Find("for").value_or(is["id"]), Trim(is["value"]));
     } else if (name == "node") {
       element_ = name;
       graph_.BeginNode(line());
@@ -300,10 +314,27 @@ class GraphmlReader final : public XmlReader {
     return absl::OkStatus();
   }
 
+  // In GEXF, the attributes of nodes and those of edges may have the same ids.
+  static std::string GexfKey(bool for_edges, std::string_view id) {
+    return fmt::format("{} {}", for_edges ? "edge" : "node", id);
+  }
+
+  // Gephi's attribute "Weight" is the same as an edge's own `weight`.
+  static std::string_view GexfName(std::string_view title) {
+    return title == "Weight" ? "weight" : title;
+  }
+
+  void SetGexfValue(std::string_view id, std::string_view value) {
+    const auto known = key_names_.find(GexfKey(element_ == "edge", id));
+    const std::string_view key = known == key_names_.end() ? id : known->second;
+    if (element_ == "node") graph_.SetOnNode(key, value);
+    if (element_ == "edge") graph_.SetOnEdge(key, value, /*timed=*/true);
+  }
+
   AttributedGraph graph_{/*labels=*/false, reading()};
   bool has_root_ = false;
   absl::flat_hash_map<std::string, std::string> key_names_;
-  std::string key_;  // Of the open <key> or <data>.
+  std::string key_;  // Of the open <key>, <data> or <attribute>.
   bool for_edges_ = false;
   std::string element_;  // "node" or "edge" while one is open.
 };

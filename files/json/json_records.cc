@@ -249,6 +249,10 @@ class RecordReader {
     const std::optional<std::string> repaired = Repaired(post.caption);
     if (repaired) post.caption = *repaired;
     for (const Json* tag : fields.tags) post.tags.push_back(Trim(tag->text));
+    // An item of an array is one tag, as is the name of an object in one.
+    post.phrases = !fields.tags.empty() &&
+                   (fields.tags[0]->key.empty() ||
+                    IsOneOf(fields.tags[0]->key, "name tag text title"));
     for (const auto& [name, value] : fields.attributes) {
       post.attributes.emplace_back(name, value->text);
     }

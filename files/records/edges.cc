@@ -144,8 +144,16 @@ absl::Status EdgeWriter::AddNumber(int64_t line, std::string_view source,
 }
 
 absl::Status EdgeWriter::Finish() {
-  if (edge_count_ > 0 && greatest_weight_ == 0)
-    reading_.Detect("weight", "none");
+  if (edge_count_ > 0 && greatest_weight_ == 0) {
+    reading_.Detect("weight", weights_ == Weights::kCounts
+                                  ? "how often an edge is given"
+                                  : "none");
+    if (weights_ == Weights::kDistances) {
+      reading_.Warn(
+          "the edges have no numbers for --weights distances; --weight-column "
+          "names them");
+    }
+  }
   if (edge_count_ > 10 && least_weight_ == greatest_weight_) {
     reading_.Warn(
         "all weights are equal, which gives one level; --weights ignore weighs "

@@ -64,8 +64,9 @@ void Fill(const PostFields& fields, v1::Post& post) {
   if (fields.id) NormalizeToNfc(post.mutable_id()->assign(*fields.id));
   if (!IsNull(fields.caption)) post.mutable_caption()->assign(fields.caption);
   for (const std::string_view cell : fields.tags) {
-    SplitTags(cell,
-              [&](std::string_view tag) { post.add_tags()->assign(tag); });
+    SplitTags(
+        cell, [&](std::string_view tag) { post.add_tags()->assign(tag); },
+        fields.phrases);
   }
   if (!IsNull(fields.author)) {
     NormalizeToNfc(post.mutable_author()->assign(fields.author));

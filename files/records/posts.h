@@ -22,6 +22,7 @@ struct PostFields {
   std::optional<std::string_view> id;  // Absent if the file gives posts none.
   std::string_view caption;
   std::vector<std::string_view> tags;  // Each may list several.
+  bool phrases = false;  // In `tags`, blanks part words and not tags.
   std::string_view time;
   std::string_view author;
   std::string_view url;

@@ -4,6 +4,7 @@
 #define HIMAG_FILES_RECORDS_TIMES_H_
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "absl/time/time.h"
@@ -28,6 +29,11 @@ struct TimeConventions {
 
 TimeReadings ParseTime(std::string_view text,
                        const TimeConventions& conventions);
+
+// Joins a date, a time of day and a zone that have a cell each, for ParseTime.
+// A date that has its own time of day is returned as it is.
+std::string JoinTime(std::string_view date, std::string_view clock,
+                     std::string_view zone);
 
 // Reads a name such as Europe/Oslo or EST, or an offset such as +05:30.
 std::optional<absl::TimeZone> ParseTimeZone(std::string_view text);

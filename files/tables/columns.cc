@@ -152,6 +152,8 @@ class PostColumns final : public ColumnReader {
         return NoSuchColumn("--keep-columns", kept);
       }
     }
+    fields_.phrases =
+        tags && (tags_.size() > 1 || layout_.columns[*tags].lists);
     posts_.conventions().days_from_1904 = days_from_1904;
     if (time_ && options_.time_zone.empty()) TakeZoneFrom(NameOf(*time_));
     return absl::OkStatus();
@@ -174,19 +176,9 @@ class PostColumns final : public ColumnReader {
 
   // Joins a date, a time of day and an offset that have a column each.
   std::string_view TimeIn(const Row& row) {
-    const std::string_view date = row.cells[*time_];
-    const std::string_view clock = clock_ ? row.cell(*clock_) : "";
-    if (clock.empty() || date.empty() || Contains(date, ":")) return date;
-    if (clock.find(':') <= 2) {
-      const std::string_view zone = zone_ ? row.cell(*zone_) : "";
-      const bool offset = zone.starts_with('+') || zone.starts_with('-');
-      return joined_ = fmt::format("{} {} {}", date, clock, offset ? zone : "");
-    }
-    const std::optional<double> part = ParseNumber(clock, '.');
-    if (date.size() == 5 && IsDigits(date) && part > 0 && part < 1) {
-      return joined_ = fmt::format("{}", *ParseNumber(date, '.') + *part);
-    }
-    return date;
+    if (!clock_) return row.cells[*time_];
+    return joined_ = JoinTime(row.cells[*time_], row.cell(*clock_),
+                              zone_ ? row.cell(*zone_) : "");
   }
 
   absl::Status AddWhole(const Row& row) override {

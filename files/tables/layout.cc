@@ -46,18 +46,24 @@ std::vector<Column> Describe(Rows rows, size_t width) {
     size_t values = 0;
     size_t numbers = 0;
     size_t floats = 0;
+    size_t lists = 0;
+    size_t spaced = 0;
     for (const Row& row : rows) {
       const std::string_view cell = row.cell(index);
       column.filled |= !cell.empty();
       if (IsNull(cell)) continue;
       ++values;
       column.tagged |= Contains(cell, "#");
+      const bool list = cell.find_first_of(",;|") != cell.npos;
+      lists += list;
+      spaced += !list && Contains(cell, " ");
       if (const std::optional<double> number = ParseNumber(cell, '.')) {
         ++numbers;
         column.fractional |= *number != std::floor(*number);
         floats += WholeNumber(cell).has_value();
       }
     }
+    column.lists = lists > spaced;
     column.numeric = 2 * numbers > values;
     column.fractional &= column.numeric;
     column.floats = floats > 0 && floats == values;

@@ -21,6 +21,7 @@ struct Column {
   bool fractional = false;  // Most are numbers, and some are not whole.
   bool floats = false;      // All are whole numbers written as 12.0 or 1.2e+01.
   bool tagged = false;      // Some hold a `#`.
+  bool lists = false;       // More have `,`, `;` or `|` than only blanks.
 };
 
 struct Layout {

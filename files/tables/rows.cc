@@ -21,9 +21,42 @@ size_t FindAny(std::string_view text, size_t at, const char* stops) {
   }
 }
 
+bool IsLoneCr(std::string_view text, size_t at) {
+  return at + 1 < text.size() && text[at] == '\r' && text[at + 1] != '\n';
+}
+
 }  // namespace
 
 size_t RowCutter::Cut(std::string_view text, bool complete, Row& row) {
+  size_t at = CutCells(text, complete, SIZE_MAX, row);
+  if (IsLoneCr(text, at) && lf_width_ > 1 && separator_ != ' ' &&
+      row.width() > 0 && !IsComment(row)) {
+    at = CutPastLoneCr(text, complete, row);
+  }
+  // A CR at the very end may be half of a line end.
+  if (!complete && at + 1 >= text.size()) return 0;
+  if (IsLoneCr(text, at)) {
+    lf_width_ = 0;
+  } else if (row.width() > 0) {
+    lf_width_ = row.cells.size();
+  }
+  line_ += 1 + inner_lines_;
+  return at + LineEndSize(text.substr(at));
+}
+
+// Python's csv module does not quote a cell for a CR, if lines end with LF.
+size_t RowCutter::CutPastLoneCr(std::string_view text, bool complete,
+                                Row& row) {
+  cr_is_text_ = true;
+  const size_t at = CutCells(text, complete, lf_width_, row);
+  cr_is_text_ = false;
+  const bool may_go_on = !complete && at + 1 >= text.size();
+  const bool fits = row.cells.size() == lf_width_ && !IsLoneCr(text, at);
+  return may_go_on || fits ? at : CutCells(text, complete, SIZE_MAX, row);
+}
+
+size_t RowCutter::CutCells(std::string_view text, bool complete,
+                           size_t most_cells, Row& row) {
   row.line = line_;
   row.cells.clear();
   row.fault = {};
@@ -31,7 +64,7 @@ size_t RowCutter::Cut(std::string_view text, bool complete, Row& row) {
   if (!unescaped_.empty()) unescaped_.clear();
   // Files that were joined have a mark before each header.
   size_t at = text.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0;
-  while (true) {
+  while (row.cells.size() <= most_cells) {
     at = SkipBlanks(text, at);
     at = at < text.size() && text[at] == '"'
              ? CutQuoted(text, at, complete, row)
@@ -44,10 +77,7 @@ size_t RowCutter::Cut(std::string_view text, bool complete, Row& row) {
     if (at == text.size() || text[at] == '\n' || text[at] == '\r') break;
     if (separator_ != ' ') ++at;
   }
-  // A CR at the very end may be half of a line end.
-  if (!complete && at + 1 >= text.size()) return 0;
-  line_ += 1 + inner_lines_;
-  return at + LineEndSize(text.substr(at));
+  return at;
 }
 
 size_t RowCutter::SkipBlanks(std::string_view text, size_t at) const {
@@ -69,6 +99,8 @@ size_t RowCutter::CutPlain(std::string_view text, size_t at, Row& row) const {
   const bool blanks = separator_ == ' ';
   const char stops[] = {'\n', '\r', separator_, blanks ? '\t' : '\0', '\0'};
   size_t end = FindAny(text, at, stops);
+  while (cr_is_text_ && IsLoneCr(text, end))
+    end = FindAny(text, end + 1, stops);
   if (blanks && end > at) {
     const bool mark = end == at + 1 && (text[at] == '#' || text[at] == '%');
     if (mark && !row.cells.empty()) return FindAny(text, at, "\n\r");

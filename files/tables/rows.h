@@ -42,7 +42,9 @@ class RowSource {
 };
 
 // Cuts text as RFC 4180 does, but takes any line end, spaces around quotes, and
-// quotes within a cell. The separator ' ' stands for any run of blanks.
+// quotes within a cell. The separator ' ' stands for any run of blanks. Among
+// lines that end with LF, a lone CR is text if the row then has the usual
+// width.
 class RowCutter {
  public:
   explicit RowCutter(char separator) : separator_(separator) {}
@@ -56,6 +58,11 @@ class RowCutter {
   void SkipLine() { ++line_; }
 
  private:
+  // Cuts cells up to a line end, or until there are more than `most_cells`, and
+  // returns where it stopped.
+  size_t CutCells(std::string_view text, bool complete, size_t most_cells,
+                  Row& row);
+  size_t CutPastLoneCr(std::string_view text, bool complete, Row& row);
   size_t SkipBlanks(std::string_view text, size_t at) const;
   bool EndsCell(std::string_view text, size_t at) const;
   size_t CutPlain(std::string_view text, size_t at, Row& row) const;
@@ -64,6 +71,8 @@ class RowCutter {
   char separator_;
   int64_t line_ = 1;
   int64_t inner_lines_ = 0;  // Line ends within the row's cells.
+  size_t lf_width_ = 0;  // The cells of the last row, or 0 if a CR ended it.
+  bool cr_is_text_ = false;
   std::deque<std::string> unescaped_;
 };
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "files/tables/columns.h"
+#include "files/tables/count_line.h"
 #include "files/tables/matrix.h"
 #include "files/text.h"
 
@@ -139,6 +140,9 @@ absl::Status ReadTable(const Sample& sample, RowSource& rest,
     ASSIGN_OR_RETURN(reader, ReadPostColumns(layout, days_from_1904, reading));
   } else if (layout.content == Content::kEdges) {
     ASSIGN_OR_RETURN(reader, ReadEdgeColumns(layout, body, reading));
+    if (layout.header_line == 0) {
+      reader = WatchForCountLine(std::move(reader), body, reading);
+    }
   } else if (layout.content == Content::kPoints) {
     ASSIGN_OR_RETURN(reader, ReadPointColumns(layout, points, reading));
   } else {

@@ -1,10 +1,14 @@
 #include "files/tables/workbook.h"
 
+#include <unicode/unistr.h>
+
 #include <algorithm>
 #include <charconv>
 #include <deque>
 #include <map>
+#include <optional>
 
+#include "absl/strings/str_replace.h"
 #include "files/tables/table.h"
 #include "files/text.h"
 #include "files/xml.h"
@@ -16,17 +20,35 @@ constexpr char kIndexPart[] = "xl/workbook.xml";
 constexpr char kRelationsPart[] = "xl/_rels/workbook.xml.rels";
 constexpr size_t kMostSheets = 1000;
 
-// Appends text in which "_x000D_" stands for the character with that code.
+// Takes an escape such as "_x000D_" from the start of `text`, and returns the
+// unit of UTF-16 that it stands for.
+std::optional<char16_t> TakeEscape(std::string_view& text) {
+  constexpr size_t kSize = 7;
+  if (text.size() < kSize || !text.starts_with("_x")) return std::nullopt;
+  uint16_t unit = 0;
+  const char* end = text.data() + kSize - 1;
+  if (*end != '_' || std::from_chars(end - 4, end, unit, 16).ptr != end) {
+    return std::nullopt;
+  }
+  text.remove_prefix(kSize);
+  return unit;
+}
+
 void AppendUnescaped(std::string_view text, std::string& out) {
-  size_t at = 0;
-  while ((at = text.find("_x")) != text.npos && text.size() - at >= 7) {
-    uint32_t code = 0;
-    const char* end = text.data() + at + 6;
-    const bool escape = std::from_chars(end - 4, end, code, 16).ptr == end &&
-                        *end == '_' && code < 0xD800;
-    out += text.substr(0, escape ? at : at + 2);
-    if (escape && code != '\r') AppendCharacter(code, out);
-    text.remove_prefix(at + (escape ? 7 : 2));
+  for (size_t at = 0; (at = text.find("_x")) != text.npos;) {
+    out += text.substr(0, at);
+    text.remove_prefix(at);
+    icu::UnicodeString units;  // An emoji takes two escapes.
+    while (const auto unit = TakeEscape(text)) units.append(*unit);
+    if (units.length() == 0) {
+      out += '_';
+      text.remove_prefix(1);
+    }
+    std::string plain;
+    units.toUTF8String(plain);
+    // Each line ends with one LF.
+    if (plain.ends_with('\r') && text.starts_with('\n')) plain.pop_back();
+    out += absl::StrReplaceAll(plain, {{"\r\n", "\n"}, {"\r", "\n"}});
   }
   out += text;
 }
@@ -54,8 +76,9 @@ class BookReader final : public XmlReader {
  private:
   absl::Status Open(std::string_view name, const Attributes& is) override {
     if (name == "sheet" && book_.sheets.size() < kMostSheets) {
-      book_.sheets.push_back({std::string(is["name"]), std::string(is["id"]),
-                              Contains(is["state"], "idden")});
+      book_.sheets.push_back({.relation = std::string(is["id"]),
+                              .hidden = Contains(is["state"], "idden")});
+      AppendUnescaped(is["name"], book_.sheets.back().name);
     } else if (name == "workbookPr") {
       book_.days_from_1904 |= IsOneOf(is["date1904"], "1 true");
     } else if (name == "Relationship") {
