@@ -2,12 +2,19 @@
 
 #include <algorithm>
 #include <set>
+#include <string>
 #include <utility>
 
 #include "files/text.h"
 
 namespace himag::files {
 namespace {
+
+// A whole number, also if it is written as 12.0. Otherwise 0.
+int64_t CountInCell(std::string_view cell) {
+  return ParseInteger(WholeNumber(cell).value_or(std::string(cell)))
+      .value_or(0);
+}
 
 // Only the end of the list shows whether its first row has counted it.
 class CountLineReader final : public RowReader {
@@ -68,8 +75,8 @@ std::unique_ptr<RowReader> WatchForCountLine(std::unique_ptr<RowReader> edges,
     return edges;
   }
   const Row& first = body[0];
-  const int64_t node_count = ParseInteger(first.cell(0)).value_or(0);
-  const int64_t edge_count = ParseInteger(first.cell(1)).value_or(0);
+  const int64_t node_count = CountInCell(first.cell(0));
+  const int64_t edge_count = CountInCell(first.cell(1));
   std::set<std::string_view> ids;
   for (const Row& row : body.subspan(1)) {
     if (!IsComment(row)) ids.insert({row.cell(0), row.cell(1)});
@@ -78,9 +85,8 @@ std::unique_ptr<RowReader> WatchForCountLine(std::unique_ptr<RowReader> edges,
       edge_count > UINT32_MAX) {
     return edges;
   }
-  const bool above_ids = std::ranges::all_of(ids, [&](std::string_view id) {
-    return ParseInteger(id).value_or(0) < edge_count;
-  });
+  const bool above_ids = std::ranges::all_of(
+      ids, [&](std::string_view id) { return CountInCell(id) < edge_count; });
   const bool counts_ids =
       node_count == std::ssize(ids) && !ids.contains(first.cell(1));
   const bool lacks_weight = body[1].width() > first.width();

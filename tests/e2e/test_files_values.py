@@ -126,6 +126,10 @@ def test_a_count_line_is_no_edge(himag, size, pattern):
     assert "--header no" in himag("inspect", "-", stdin=content).stderr
 
 
+def test_a_count_line_may_be_written_as_floats(himag):
+    assert len(edges(himag, "4.0 3.0\n7.0 8.0\n8.0 9.0\n9.0 10.0\n")) == 3
+
+
 def test_an_edge_that_only_looks_like_counts_is_kept(himag):
     assert len(edges(himag, "4 9\n0 1\n1 2\n2 3\n")) == 4
     assert len(edges(himag, "4 3\n0 1\n1 2\n2 0\n", "--header", "no")) == 4
