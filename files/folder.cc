@@ -31,6 +31,13 @@ std::string_view FromTimeOn(std::string_view name) {
   return {found.begin(), name.end()};
 }
 
+// Of the hundreds of scripts in X's archive, these hold the account's posts.
+bool IsScriptOfPosts(std::string_view name) {
+  return IsOneOf(name, "tweets.js tweet.js") ||
+         (name.ends_with(".js") &&
+          (name.starts_with("tweets-part") || name.starts_with("tweet-part")));
+}
+
 // Why a file is not read, or nothing if it is. `paths` are sorted.
 std::string_view ReasonToSkip(const std::string& path,
                               const std::vector<std::string>& paths) {
@@ -38,7 +45,7 @@ std::string_view ReasonToSkip(const std::string& path,
   if (name.starts_with('.') || name.starts_with("~$") ||
       name.starts_with("readme") || name.starts_with("license") ||
       Contains(path, "__MACOSX/") ||
-      !IsOneOf(ExtensionOf(name), kDataExtensions)) {
+      !(IsOneOf(ExtensionOf(name), kDataExtensions) || IsScriptOfPosts(name))) {
     return "files that hold no data";
   }
   if (FromTimeOn(name).empty()) return {};

@@ -17,6 +17,8 @@ std::string_view NameOf(Content content) {
 
 void Reading::BeginFile(std::string path) {
   reports_.push_back({.path = std::move(path)});
+  repeats_.BeginFile();
+  skipping_helps_ = true;
 }
 
 void Reading::EndFile() {
@@ -114,6 +116,7 @@ absl::Status Reading::ErrorAt(int64_t line, std::string_view message) const {
 
 absl::Status Reading::RejectAt(int64_t line, std::string_view cause) {
   if (!options_.skip_bad_records) {
+    if (!skipping_helps_) return ErrorAt(line, cause);
     return Error(line, "{} (--skip-bad-records leaves such records out)",
                  cause);
   }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "files/reader.h"
+#include "files/records/repeats.h"
 #include "util/status.h"
 
 namespace himag::files {
@@ -47,6 +48,9 @@ class Reading {
     return RejectAt(line, fmt::format(format, std::forward<Args>(args)...));
   }
 
+  // Most of the file's records look bad, so errors must not advise skipping.
+  void AdviseAgainstSkipping() { skipping_helps_ = false; }
+
   // Only the first value of a property is kept.
   void Detect(std::string_view property, std::string_view value);
   // `kind` is a plural, such as "comments".
@@ -63,6 +67,8 @@ class Reading {
   absl::Status ExpectWeights(int64_t line, bool weighted);
   absl::Status Emit(v1::Post& post);
   absl::Status Emit(v1::EdgeBlock& block);
+  // Knows the posts of all the files.
+  RepeatWatch& repeats() { return repeats_; }
 
  private:
   std::string Place(int64_t line) const;
@@ -76,6 +82,8 @@ class Reading {
   std::map<std::string, std::string, std::less<>> first_skipped_;
   Content content_ = Content::kDetect;
   std::optional<bool> weighted_;
+  RepeatWatch repeats_;
+  bool skipping_helps_ = true;
 };
 
 }  // namespace himag::files

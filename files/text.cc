@@ -121,11 +121,18 @@ std::string_view Trim(std::string_view text) {
 }
 
 size_t AsciiPrefix(std::string_view text) {
+  constexpr size_t kWord = sizeof(uint64_t);
+  const auto is_ascii_word = [&](size_t at) {
+    uint64_t word = 0;
+    std::memcpy(&word, text.data() + at, kWord);
+    return (word & 0x8080808080808080) == 0;
+  };
   size_t at = 0;
-  for (uint64_t word = 0; at + sizeof(word) <= text.size();
-       at += sizeof(word)) {
-    std::memcpy(&word, text.data() + at, sizeof(word));
-    if ((word & 0x8080808080808080) != 0) break;
+  while (at + kWord <= text.size() && is_ascii_word(at)) at += kWord;
+  // One word that overlaps the last saves a loop over the bytes that are left.
+  if (at > 0 && at + kWord > text.size() &&
+      is_ascii_word(text.size() - kWord)) {
+    return text.size();
   }
   while (at < text.size() && IsAscii(text[at])) ++at;
   return at;
@@ -139,9 +146,12 @@ void AppendCharacter(uint32_t character, std::string& out) {
 }
 
 bool IsUtf8(std::string_view text) {
-  for (size_t at = AsciiPrefix(text); at < text.size();
-       at += AsciiPrefix(text.substr(at))) {
-    if (NextCharacter(text, at) < 0) return false;
+  for (size_t at = AsciiPrefix(text); at < text.size();) {
+    if (IsAscii(text[at])) {
+      at += AsciiPrefix(text.substr(at));
+    } else if (NextCharacter(text, at) < 0) {
+      return false;
+    }
   }
   return true;
 }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 
@@ -37,21 +38,29 @@ inline int TakeDigits(std::string_view& text, double& number) {
   return digits;
 }
 
-// Removes a final K, M or B, and returns what it multiplies by.
+// Removes a final unit such as K or 万, and returns what it multiplies by.
 inline double TakeUnit(std::string_view& text) {
-  const char unit = text.empty() ? ' ' : absl::ascii_tolower(text.back());
-  if (unit != 'k' && unit != 'm' && unit != 'b') return 1;
-  text.remove_suffix(1);
-  for (const std::string_view space : {" ", "\u00A0", "\u202F"}) {
-    if (text.ends_with(space)) text.remove_suffix(space.size());
+  constexpr std::pair<std::string_view, double> kUnits[] = {
+      {"k", 1e3},  {"K", 1e3},  {"m", 1e6},  {"M", 1e6},  {"b", 1e9},
+      {"B", 1e9},  {"w", 1e4},  {"千", 1e3}, {"万", 1e4}, {"萬", 1e4},
+      {"亿", 1e8}, {"億", 1e8}, {"천", 1e3}, {"만", 1e4}};
+  if (text.ends_with('+')) text.remove_suffix(1);
+  if (text.empty() || absl::ascii_isdigit(text.back())) return 1;
+  for (const auto& [unit, scale] : kUnits) {
+    if (!text.ends_with(unit)) continue;
+    text.remove_suffix(unit.size());
+    for (const std::string_view space : {" ", "\u00A0", "\u202F"}) {
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+    return scale;
   }
-  return unit == 'k' ? 1e3 : unit == 'm' ? 1e6 : 1e9;
+  return 1;
 }
 
 }  // namespace counts_internal
 
-// Reads 1204, 1204.0, `1,204`, `1.204`, `1 204`, `1,20,400`, `1.2K`, `1,2k` and
-// `3M`. Anything else, such as a negative number, is no count.
+// Reads 1204, 1204.0, `1,204`, `1.204`, `1 204`, `1,20,400`, `1.2K`, `1,2k`,
+// `3M` and `10万+`. Anything else, such as a negative number, is no count.
 inline std::optional<int64_t> ParseCount(std::string_view text) {
   using counts_internal::TakeDigits;
   constexpr std::array<std::string_view, 7> kMarks = {

@@ -10,6 +10,7 @@
 #include "files/graphs/graph_formats.h"
 #include "files/records/edges.h"
 #include "files/records/fields.h"
+#include "files/records/html.h"
 #include "files/text.h"
 #include "files/xml.h"
 
@@ -140,36 +141,6 @@ class AttributedGraph {
   std::string weight_key_;
   int weight_rank_ = kGuessRank;
 };
-
-// GML writes other characters than ASCII as "&#233;", and `"` as "&quot;".
-std::string WithoutEntities(std::string_view text) {
-  constexpr std::pair<std::string_view, uint32_t> kNamed[] = {
-      {"quot", '"'}, {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}};
-  std::string plain;
-  for (size_t at = 0; at < text.size(); ++at) {
-    const size_t size =
-        text[at] == '&' ? text.substr(at, 12).find(';') : text.npos;
-    uint32_t code = 0;
-    if (size != text.npos) {
-      const std::string_view name = text.substr(at + 1, size - 1);
-      for (const auto& [known, character] : kNamed) {
-        if (name == known) code = character;
-      }
-      const bool hex = name.starts_with("#x");
-      if (name.starts_with('#')) {
-        std::from_chars(name.data() + (hex ? 2 : 1), name.data() + name.size(),
-                        code, hex ? 16 : 10);
-      }
-    }
-    if (code == 0 || code > 0x10FFFF) {
-      plain += text[at];
-    } else {
-      AppendCharacter(code, plain);
-      at += size;
-    }
-  }
-  return plain;
-}
 
 class GmlReader {
  public:

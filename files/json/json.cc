@@ -12,6 +12,8 @@
 #pragma clang attribute pop
 #endif
 
+#include <algorithm>
+
 #include "files/text.h"
 
 namespace himag::files {
@@ -164,6 +166,20 @@ class TreeBuilder final
   std::string key_;
 };
 
+// The size of the "window.YTD.tweets.part0 = " that makes JSON a script, or 0.
+size_t AssignmentSize(std::string_view start) {
+  const size_t sign = start.substr(0, 100).find(" = ");
+  if (sign == std::string_view::npos) return 0;
+  std::string_view name = Trim(start.substr(0, sign));
+  for (const std::string_view word : {"var ", "let ", "const "}) {
+    if (name.starts_with(word)) name.remove_prefix(word.size());
+  }
+  const bool is_name = std::ranges::all_of(name, [](char byte) {
+    return IsLetter(byte) || IsDigit(byte) || byte == '.' || byte == '_';
+  });
+  return is_name && !name.empty() ? sign + 3 : 0;
+}
+
 // Whether the first two lines each start a record. In JSON that is laid out for
 // reading, line 1 holds a bracket alone, or ends in one or in a comma.
 bool HasRecordPerLine(std::string_view start) {
@@ -191,6 +207,7 @@ class Parser {
     while (stream_.SkipToValue()) {
       RETURN_IF_ERROR(stream_.Peek() == '[' ? ParseArray()
                                             : ParseRecord(false));
+      if (stream_.Peek() == ';') stream_.Take();  // The end of a script.
     }
     return stream_.status();
   }
@@ -256,6 +273,7 @@ bool LooksLikeJson(std::string_view start) {
   while (start.starts_with("//")) {
     start = Trim(start.substr(std::min(start.find('\n'), start.size())));
   }
+  start = Trim(start.substr(AssignmentSize(start)));
   if (!start.starts_with('{') && !start.starts_with('[')) return false;
   const std::string_view next = Trim(start.substr(1)).substr(0, 1);
   return Contains(start[0] == '{' ? "\"'}/" : "\"{[]/0123456789", next);
@@ -264,6 +282,7 @@ bool LooksLikeJson(std::string_view start) {
 absl::Status ParseJson(Input& text, Reading& reading,
                        absl::FunctionRef<absl::Status(const Json&)> add) {
   RETURN_IF_ERROR(text.Peek(1 << 20));
+  text.Consume(AssignmentSize(text.window()));
   const bool by_line = HasRecordPerLine(text.window());
   reading.Detect("format", by_line ? "JSON Lines" : "JSON");
   Parser parser(text, reading, add);

@@ -34,8 +34,9 @@ struct Json {
 bool LooksLikeJson(std::string_view start);
 
 // Passes on each value of JSON Lines or of JSON, or each element of an array at
-// the top. Takes comments, trailing commas and NaN. A line that is not JSON is
-// a bad record, and any other fault an error.
+// the top. Takes comments, trailing commas, NaN, and a script that only assigns
+// the JSON to a name. A line that is not JSON is a bad record, and any other
+// fault an error.
 absl::Status ParseJson(Input& text, Reading& reading,
                        absl::FunctionRef<absl::Status(const Json&)> add);
 

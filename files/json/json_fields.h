@@ -1,11 +1,10 @@
-// Finding the fields of a post or an edge in a JSON object.
+// Treating the paths of a JSON object as the columns of a table.
 
 #ifndef HIMAG_FILES_JSON_JSON_FIELDS_H_
 #define HIMAG_FILES_JSON_JSON_FIELDS_H_
 
-#include <array>
 #include <string>
-#include <utility>
+#include <string_view>
 #include <vector>
 
 #include "absl/container/node_hash_map.h"
@@ -14,46 +13,62 @@
 
 namespace himag::files {
 
+struct JsonPath {
+  std::string_view name;  // Such as "owner.username".
+  Meaning meaning;        // In a post.
+  Meaning edge_meaning;
+  bool has_lists = false;  // Its lists hold values, and not other records.
+  bool is_aside = false;   // Nothing under it is read.
+};
+
 // Points into the object, and into the FieldFinder that made it.
 struct JsonFields {
-  struct Field {
-    const Json* value = nullptr;  // Null if no field has the role.
-    int rank = kGuessRank + 1;
-    std::string_view path;  // Such as "owner.username".
+  struct Value {
+    const Json* json;  // A scalar, an empty list, or a text in pieces.
+    const JsonPath* path;
+    bool in_list;
   };
 
   const Json* object = nullptr;
-  std::array<Field, kAttribute> best;
-  std::vector<const Json*> tags;  // All that are as good as the best.
-  std::vector<std::pair<std::string_view, const Json*>> attributes;
+  std::vector<Value> values;  // Those that may have a role.
+  std::string_view retweeted_id;
 
-  bool Has(Role role) const { return best[role].value != nullptr; }
-  // Trimmed, and empty if absent.
-  std::string_view Text(Role role) const;
+  // The record's own value with the best name for the role, or null. A guess
+  // counts only at the top of the object.
+  const Value* Best(Role role) const;
+  // That of Best(), or kUnnamedRank.
+  int RankOf(Role role) const;
+  bool Has(Role role) const { return Best(role) != nullptr; }
+  // Whether the role has a value that is not empty, under a name below `rank`.
+  bool HasText(Role role, int rank = kGuessRank) const;
+  bool HasFollowers() const;
 };
 
-// Treats the paths of an object as the columns of a table. It enters only those
-// lists that hold tags or a caption, since others hold other records.
+// The text of a value. That of a list is the text of its pieces, joined.
+std::string TextOf(const Json& value);
+
+// A number's ".0" is not part of an id. `digits` may come to hold the result.
+std::string_view IdOf(const Json& value, std::string& digits);
+
 class FieldFinder {
  public:
-  explicit FieldFinder(const ReadOptions& options) : options_(options) {}
+  explicit FieldFinder(const ReadOptions& options);
 
-  JsonFields Find(const Json& object);
+  // The paths of the result start with `prefix`.
+  JsonFields Find(const Json& object, std::string_view prefix = {});
 
   // Call between records, whose fields then end. It keeps memory bounded.
   void Tidy();
 
  private:
-  struct Path {
-    Meaning meaning;
-    bool has_lists = false;
-  };
-
-  void Visit(const Json& value, int depth, JsonFields& fields);
-  const std::pair<const std::string, Path>& Look();
+  void Visit(const Json& value, int depth, bool in_list, JsonFields& fields);
+  void VisitList(const Json& list, const JsonPath& path, int depth,
+                 JsonFields& fields);
+  const JsonPath& Look();
 
   const ReadOptions& options_;
-  absl::node_hash_map<std::string, Path> paths_;  // Records repeat their paths.
+  std::vector<std::string> flag_keys_;  // Of the flags that name fields.
+  absl::node_hash_map<std::string, JsonPath> paths_;  // Records repeat them.
   std::string path_;
 };
 

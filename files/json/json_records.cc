@@ -3,58 +3,13 @@
 #include <algorithm>
 #include <optional>
 
-#include "absl/container/flat_hash_map.h"
-#include "files/json/json_fields.h"
+#include "files/json/json_posts.h"
+#include "files/json/json_search.h"
 #include "files/records/edges.h"
-#include "files/records/posts.h"
 #include "files/text.h"
-#include "util/utf8.h"
 
 namespace himag::files {
 namespace {
-
-// Keys whose values hold text, such as comments, but not the posts that an API
-// was asked for.
-constexpr std::string_view kKeysWithoutPosts =
-    "comments latestcomments topcomments edgemediatocomment "
-    "edgemediatoparentcomment replies answers children childposts "
-    "carouselmedia "
-    "edgesidecartochildren includes errors error meta paging user users owner "
-    "author location music attachments entities caption edgemediatocaption";
-
-// How much an object looks like a record.
-enum class Likeness { kNone, kFaint, kLikely, kSure };
-
-bool IsEdge(const JsonFields& fields) {
-  return fields.Has(kSource) && fields.Has(kTarget) &&
-         fields.best[kCaption].rank >= kVagueRank &&
-         fields.best[kTags].rank >= kVagueRank;
-}
-
-Likeness LikenessOf(const JsonFields& fields) {
-  const bool text = fields.Has(kCaption) || fields.Has(kTags);
-  const bool named = fields.Has(kId) || fields.Has(kUrl);
-  if (IsEdge(fields) || fields.best[kCaption].rank < kVagueRank ||
-      (fields.best[kTags].rank < kVagueRank && !fields.Text(kTags).empty()) ||
-      (text && fields.Has(kTime))) {
-    return Likeness::kSure;
-  }
-  if (named && (text || fields.Has(kTime))) return Likeness::kLikely;
-  return named || text ? Likeness::kFaint : Likeness::kNone;
-}
-
-// Meta's exports write each byte of UTF-8 as a character: "Ã©" for "é".
-std::optional<std::string> Repaired(std::string_view text) {
-  if (AsciiPrefix(text) == text.size()) return std::nullopt;
-  std::string bytes;
-  for (size_t at = 0; at < text.size();) {
-    const int32_t character = NextCharacter(text, at);
-    if (character < 0 || character > 0xFF) return std::nullopt;
-    bytes += static_cast<char>(character);
-  }
-  if (!IsUtf8(bytes)) return std::nullopt;
-  return bytes;
-}
 
 // A table that pandas wrote column by column, or as "columns" and "data", as a
 // list of objects.
@@ -96,15 +51,6 @@ std::optional<Json> AsRows(const Json& table) {
   return rows;
 }
 
-// A number's ".0" is not part of an id. `digits` may come to hold the result.
-std::string_view IdOf(const Json& value, std::string& digits) {
-  if (value.kind == Json::Kind::kNumber) {
-    if (!IsDigit(value.text.back())) return {};  // NaN or Infinity.
-    if (auto whole = WholeNumber(value.text)) return digits = *std::move(whole);
-  }
-  return Trim(value.text);
-}
-
 class RecordReader {
  public:
   RecordReader(PointWriter& points, Reading& reading)
@@ -128,33 +74,34 @@ class RecordReader {
       return AddConnections(record);
     }
     const std::optional<Json> rows = AsRows(record);
-    found_.clear();
-    if (Gather(rows ? *rows : record) == Likeness::kNone) {
-      return AddGraphOfTuples(record);
-    }
-    users_.clear();
-    for (const Json& user : record["includes"]["users"].children) {
-      users_[user["id"].text] = user["username"].text;
-    }
-    const bool graph = IsEdge(found_[0]);
+    const FoundRecords found = FindRecords(rows ? *rows : record, finder_);
+    reading_.Skip("boosts, notices and the like", found.other_count);
+    if (found.records.empty()) return AddLeftover(record, found);
+    const bool graph = IsEdge(found.records[0]);
     if (graph) RETURN_IF_ERROR(AddNodes(record["nodes"]));
-    for (const JsonFields& fields : found_) {
+    for (const JsonFields& fields : found.records) {
       RETURN_IF_ERROR(graph || has_edges_ ? AddEdge(fields) : AddPost(fields));
     }
     return absl::OkStatus();
   }
 
   absl::Status Finish() {
-    for (size_t role = 0; role < kRoleNames.size() && has_records_; ++role) {
-      const std::string_view flag = FlagOf(static_cast<Role>(role), options_);
-      if (flag.empty() || seen_ranks_[role] ||
-          has_edges_ != (role >= kSource)) {
+    if (has_records_ && !has_edges_) {
+      RETURN_IF_ERROR(posts_.Settle());
+      understood_ |= posts_.Has(kCaption) || posts_.Has(kTags);
+    }
+    for (size_t index = 0; index < kRoleNames.size() && has_records_; ++index) {
+      const auto role = static_cast<Role>(index);
+      const std::string_view flag = FlagOf(role, options_);
+      if (flag.empty() || has_edges_ != IsOfEdges(role) ||
+          (has_edges_ ? seen_in_edges_[role] : posts_.Has(role))) {
         continue;
       }
       return reading_.Error(first_line_, "--{}-column {} names no field",
                             kRoleNames[role], Quoted(flag));
     }
-    if ((has_records_ || has_unknown_) && !understood_) {
+    if (!understood_ &&
+        (has_records_ || (has_unknown_ && !options_.skip_bad_records))) {
       return reading_.Error(
           first_line_,
           "no field is known to hold captions, hashtags or the ends of edges; "
@@ -165,98 +112,17 @@ class RecordReader {
   }
 
  private:
-  // Adds to `found_` the records most like records, at any depth. A list's
-  // items are taken together, since some posts have no caption.
-  Likeness Gather(const Json& value) {
-    JsonFields own;
-    Likeness own_likeness = Likeness::kNone;
-    if (value.is_object()) {
-      own = finder_.Find(value);
-      own_likeness = LikenessOf(own);
-    }
-    const auto begin = std::ssize(found_);
-    Likeness best = Likeness::kNone;
-    for (const Json& child : value.children) {
-      if (own_likeness == Likeness::kSure) break;
-      if (child.is_scalar() || IsOneOf(KeyOf(child.key), kKeysWithoutPosts) ||
-          (child.key == "nodes" && HasLinks(value))) {
-        continue;
-      }
-      const auto middle = std::ssize(found_);
-      const Likeness likeness = Gather(child);
-      if (value.is_object() && likeness < best) found_.resize(middle);
-      if (value.is_object() && likeness > best) {
-        found_.erase(found_.begin() + begin, found_.begin() + middle);
-      }
-      best = std::max(best, likeness);
-    }
-    if (own_likeness == Likeness::kNone || own_likeness < best) return best;
-    found_.resize(begin);
-    found_.push_back(std::move(own));
-    return own_likeness;
-  }
-
-  static bool HasLinks(const Json& graph) {
-    return graph["links"].is_array() || graph["edges"].is_array();
-  }
   static bool IsTuple(const Json& value) {
     return value.is_array() && !value.children.empty() &&
            value.children[0].is_scalar();
   }
 
-  void NoteFields(const JsonFields& fields, std::initializer_list<Role> roles) {
-    has_records_ = true;
-    for (const Role role : roles) {
-      const JsonFields::Field& field = fields.best[role];
-      if (field.value == nullptr) continue;
-      std::optional<int>& seen = seen_ranks_[role];
-      if (!seen && role != kWeight)
-        reading_.Detect(kRoleNames[role], field.path);
-      seen = std::min(seen.value_or(field.rank), field.rank);
-    }
-  }
-
-  // Whether a record has the field that earlier ones had for this role. A post
-  // without its `pubDate` must not get the time of the crawl.
-  bool HasUsual(const JsonFields& fields, Role role) const {
-    return fields.Has(role) && (fields.best[role].rank < kVagueRank ||
-                                seen_ranks_[role] >= kVagueRank);
-  }
-
   absl::Status AddPost(const JsonFields& fields) {
-    const int64_t line = fields.object->line;
-    if (!has_records_) RETURN_IF_ERROR(reading_.Expect(line, Content::kPosts));
-    NoteFields(fields, {kId, kCaption, kTags, kTime, kAuthor, kUrl});
-    understood_ |= LikenessOf(fields) > Likeness::kFaint ||
-                   fields.Has(kCaption) || fields.Has(kTags);
-    PostFields post{.line = line,
-                    .caption = fields.Text(kCaption),
-                    .author = fields.Text(kAuthor),
-                    .url = fields.Text(kUrl)};
-    if (HasUsual(fields, kId)) {
-      post.id = IdOf(*fields.best[kId].value, digits_[0]);
-    } else if (IsDigits(fields.object->key) && fields.object->key.size() > 8) {
-      post.id = fields.object->key;  // Shorter keys may be numbers of rows.
-    } else if (seen_ranks_[kId]) {
-      post.id = "";
+    if (!std::exchange(has_records_, true)) {
+      RETURN_IF_ERROR(reading_.Expect(fields.object->line, Content::kPosts));
     }
-    if (HasUsual(fields, kTime)) post.time = fields.Text(kTime);
-    if (post.author.empty()) {
-      post.author = fields.Text(kAuthorId);
-      const auto user = users_.find(post.author);
-      if (user != users_.end()) post.author = user->second;
-    }
-    const std::optional<std::string> repaired = Repaired(post.caption);
-    if (repaired) post.caption = *repaired;
-    for (const Json* tag : fields.tags) post.tags.push_back(Trim(tag->text));
-    // An item of an array is one tag, as is the name of an object in one.
-    post.phrases = !fields.tags.empty() &&
-                   (fields.tags[0]->key.empty() ||
-                    IsOneOf(fields.tags[0]->key, "name tag text title"));
-    for (const auto& [name, value] : fields.attributes) {
-      post.attributes.emplace_back(name, value->text);
-    }
-    return posts_.Add(post);
+    understood_ |= LikenessOf(fields) > Likeness::kFaint;
+    return posts_.Add(fields);
   }
 
   absl::Status BeginEdges(int64_t line) {
@@ -277,20 +143,27 @@ class RecordReader {
 
   absl::Status AddEdge(const JsonFields& fields) {
     const int64_t line = fields.object->line;
-    if (!fields.Has(kSource) || !fields.Has(kTarget)) {
+    const JsonFields::Value* source = fields.Best(kSource);
+    const JsonFields::Value* target = fields.Best(kTarget);
+    const JsonFields::Value* weight = fields.Best(kWeight);
+    if (source == nullptr || target == nullptr) {
       return reading_.Reject(line, "the edge lacks one of its two ids");
     }
     RETURN_IF_ERROR(BeginEdges(line));
-    if (fields.Has(kWeight) && !seen_ranks_[kWeight]) {
-      RETURN_IF_ERROR(edges_.NameWeights(line, fields.best[kWeight].path));
+    if (weight != nullptr && !std::exchange(seen_in_edges_[kWeight], true)) {
+      RETURN_IF_ERROR(edges_.NameWeights(line, weight->path->name));
     }
-    NoteFields(fields, {kSource, kTarget, kWeight});
-    if (seen_ranks_[kWeight] && !fields.Has(kWeight) &&
+    if (!std::exchange(seen_in_edges_[kSource], true)) {
+      seen_in_edges_[kTarget] = true;
+      reading_.Detect("source", source->path->name);
+      reading_.Detect("target", target->path->name);
+    }
+    if (seen_in_edges_[kWeight] && weight == nullptr &&
         options_.weights != Weights::kIgnore) {
       return reading_.Reject(line, "the weight is missing");
     }
-    return AddEnds(*fields.best[kSource].value, *fields.best[kTarget].value,
-                   fields.best[kWeight].value);
+    return AddEnds(*source->json, *target->json,
+                   weight == nullptr ? nullptr : weight->json);
   }
 
   // [source, target] or [source, target, weight].
@@ -335,12 +208,18 @@ class RecordReader {
   }
 
   // What is left: {"edges": [[1, 2], ...]}, or a record with nothing to read.
-  absl::Status AddGraphOfTuples(const Json& record) {
+  absl::Status AddLeftover(const Json& record, const FoundRecords& found) {
     if (!HasLinks(record)) {
       if (has_edges_) return AddEdge(finder_.Find(record));
-      // An empty page of a reply is no fault. Other records may be unknown.
-      reading_.SkipAndWarn("records without a post or an edge", record.line);
-      has_unknown_ |= record["meta"].is_scalar() && record["data"].is_scalar();
+      // An empty profile or page is no fault. Other records may be unknown.
+      if (found.has_holder) {
+        reading_.SkipAndWarn("profiles and pages without posts", record.line);
+      } else if (found.other_count == 0) {
+        reading_.SkipAndWarn("records without a post or an edge", record.line,
+                             "--caption-column names the field of a text");
+        has_unknown_ |=
+            record["meta"].is_scalar() && record["data"].is_scalar();
+      }
       return absl::OkStatus();
     }
     RETURN_IF_ERROR(AddNodes(record["nodes"]));
@@ -369,7 +248,7 @@ class RecordReader {
     } else {
       for (const std::string& key : options_.columns) add(record[key]);
       const JsonFields fields = finder_.Find(record);
-      if (fields.Has(kId)) id = IdOf(*fields.best[kId].value, digits_[0]);
+      if (fields.Has(kId)) id = IdOf(*fields.Best(kId)->json, digits_[0]);
     }
     return points_.Add(record.line, id, coordinates, '.');
   }
@@ -377,18 +256,16 @@ class RecordReader {
   Reading& reading_;
   const ReadOptions& options_;
   PointWriter& points_;
-  PostWriter posts_{reading_};
+  JsonPosts posts_{reading_};
   EdgeWriter edges_{reading_};
   FieldFinder finder_{options_};
 
   // Of the record being read.
-  std::vector<JsonFields> found_;
-  absl::flat_hash_map<std::string_view, std::string_view> users_;
   std::string digits_[2];
 
   // Of the file so far.
   int64_t first_line_ = 0;
-  std::optional<int> seen_ranks_[kAuthorId];
+  bool seen_in_edges_[kAttribute] = {};  // By role.
   bool has_records_ = false;
   bool has_edges_ = false;
   bool has_unknown_ = false;

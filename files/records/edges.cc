@@ -59,6 +59,8 @@ void EdgeWriter::set_decimal_mark(char mark) {
 absl::Status EdgeWriter::NameWeights(int64_t line, std::string_view name) {
   if (weights_ == Weights::kIgnore) return absl::OkStatus();
   reading_.Detect("weight", name);
+  weight_advice_ = fmt::format(
+      "; it was read from {}, and --weight-column names another", Quoted(name));
   if (weights_ != Weights::kSimilarities || !IsDistance(name) ||
       !reading_.options().weight_column.empty()) {
     return absl::OkStatus();
@@ -87,7 +89,8 @@ absl::Status EdgeWriter::Add(int64_t line, std::string_view source,
     number = ParseNumber(*weight, ',');
   }
   if (!number || !std::isfinite(*number)) {
-    return reading_.Reject(line, "the weight {}", FaultOfNumber(*weight));
+    return reading_.Reject(line, "the weight {}{}", FaultOfNumber(*weight),
+                           weight_advice_);
   }
   return AddNumber(line, source, target, number);
 }
@@ -188,17 +191,18 @@ std::optional<uint32_t> EdgeWriter::IndexOf(std::string_view id) {
 
 absl::Status EdgeWriter::RejectWeight(int64_t line, double number) {
   if (weights_ != Weights::kSimilarities) {
-    return reading_.Reject(line, "the weight {} is no count or distance",
-                           number);
+    return reading_.Reject(line, "the weight {} is no count or distance{}",
+                           number, weight_advice_);
   }
   if (number <= 0) {
-    return reading_.Reject(line, "the weight {} is outside (0, 1]", number);
+    return reading_.Reject(line, "the weight {} is outside (0, 1]{}", number,
+                           weight_advice_);
   }
   return reading_.Reject(line,
                          "the weight {} is outside (0, 1]; pass --weights "
                          "counts or --weights distances to rescale such "
-                         "numbers, or --weights ignore",
-                         number);
+                         "numbers, or --weights ignore{}",
+                         number, weight_advice_);
 }
 
 absl::Status EdgeWriter::FlushIfFull() {

@@ -60,6 +60,7 @@ class EdgeWriter {
   const Zeros zeros_;
   const Weights weights_;
   char decimal_mark_ = 0;
+  std::string weight_advice_;  // Ends a message about a weight.
 
   std::unique_ptr<v1::EdgeBlock> block_;
   absl::flat_hash_map<std::string, uint32_t> indexes_;  // In `block_`.

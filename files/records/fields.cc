@@ -1,224 +1,376 @@
 #include "files/records/fields.h"
 
 #include <algorithm>
+#include <optional>
+#include <span>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/strings/str_split.h"
+#include "files/records/vocabulary.h"
 #include "files/text.h"
+#include "util/utf8.h"
 
 namespace himag::files {
 namespace {
 
-constexpr size_t kLongestName = 100;
+constexpr size_t kLongestName = 200;
+constexpr size_t kLongestWord = 32;
+constexpr size_t kMostJoinedWords = 3;
+constexpr size_t kMostUnknownWords = 3;
 
-// The keys of each role, best first.
-struct RoleKeys {
-  Role role;
-  std::string_view sure;
-  std::string_view vague;
+// The ranks that the parts of a name give, beside those of the vocabulary.
+constexpr int kPostTimeRank = 500;  // "Publication time" is no crawl's.
+constexpr int kPostTextGain = 250;  // "post_content" is no author's.
+constexpr int kLocalTimeLoss = 1500;
+constexpr int kCommentLoss = 2000;
+constexpr int kNestedMediaIdRank = 3000;
+
+// A word with one of these senses can stand before another, and tell whose that
+// is: "post" is a caption, but "post_date" is a time.
+constexpr uint32_t kOwnerSenses = kFillerWord | kPostWord | kPersonWord |
+                                  kCommentWord | kOriginalWord | kOtherWord;
+
+constexpr Term kUnknownTerm{.senses = kUnknownWord};
+
+using Steps = std::span<const NameStep>;
+
+// A term, and the index of the step of the path that it stands in.
+struct NamePart {
+  const Term* term;
+  size_t step;
+
+  bool Has(uint32_t senses) const { return (term->senses & senses) != 0; }
+  // Whether it can only be what the field holds, as "url" can.
+  bool IsHeadOnly() const {
+    return term->role != kNoRole && !Has(kOwnerSenses);
+  }
 };
-constexpr std::string_view kDistances = "distance dist cost length";
-constexpr RoleKeys kNames[] = {
-    {kId, "postid tweetid mediaid statusid idstr id",
-     "videoid awemeid restid pk shortcode code uuid guid"},
-    {kCaption,
-     "caption captiontext edgemediatocaptionedgesnodetext captions "
-     "extendedtweetfulltext notetweettext fulltext text rawcontent tweet "
-     "bildunterschrift légende legenda didascalia",
-     "message description desc content body selftext post copy title "
-     "beschreibung descripción descrição texto texte testo tekst"},
-    {kTags,
-     "hashtags captionhashtags hashtag hashtagsname hashtagstext hashtagstag "
-     "hashtagnames hashtaglist extendedtweetentitieshashtagstext "
-     "entitieshashtagstag entitieshashtagstext "
-     "textextrahashtagname tags tagsname taglist",
-     "tag"},
-    {kTime,
-     "postedat postdate posttime dateposted timeposted postedon posted "
-     "publishedat publishtime publishdate publisheddate datepublished "
-     "publicationdate pubdate published postcreated takenattimestamp takenat "
-     "createdat createdtime createtime createdutc createtimeiso createddate "
-     "datecreated creationtime creationdate creationtimestamp created "
-     "uploaddate dateutc datetime",
-     "date timestamp time datum fecha data dato"},
-    {kAuthor,
-     "ownerusername authorusername username userusername userscreenname "
-     "screenname userposted postedby authoruniqueid authormetaname "
-     "authorhandle "
-     "accountusername accountacct accounthandle fromusername handle author",
-     "user owner account creator influencer profile profilename authorname "
-     "accountname ownername pagename channeltitle channel fromname autor "
-     "auteur benutzername usuario"},
-    {kAuthorId, "authorid ownerid userid accountid", ""},
-    {kUrl, "posturl permalink permalinkurl postlink webvideourl url",
-     "link uri"},
-    {kSource,
-     "source sourceid sourcenode src srcid fromnodeid fromnode fromid from id1 "
-     "node1 vertex1 quelle",
-     ""},
-    {kTarget,
-     "target targetid targetnode dst dstid dest destination tgt tonodeid "
-     "tonode toid to id2 node2 vertex2 ziel",
-     ""},
-    {kWeight, "weight edgeweight weights similarity sim gewicht",
-     "w wt score strength jaccard cosine correlation affinity value count "
-     "frequency freq"},
-};
+using NameParts = std::vector<NamePart>;
 
-// Numbers that posts keep. The first key is the attribute's name.
-// NOLINTBEGIN(bugprone-suspicious-missing-comma): long lists are wrapped.
-constexpr std::string_view kAttributes[] = {
-    "likes likecount likescount numlikes favoritecount diggcount "
-    "edgelikedbycount edgemediapreviewlikecount publicmetricslikecount",
-    "comments commentcount commentscount numcomments replycount "
-    "edgemediatocommentcount publicmetricsreplycount",
-    "shares sharecount sharescount retweetcount publicmetricsretweetcount",
-    "views viewcount viewscount videoviewcount playcount",
-    "followers followercount followerscount followersatposting "
-    "userfollowerscount",
-    "impressions",
-    "reach",
-    "saves",
-};
-// NOLINTEND(bugprone-suspicious-missing-comma)
-
-// What may stand before a key and change nothing, as in "Video description".
-constexpr std::string_view kPrefixes[] = {
-    "post",   "media",   "tweet",  "video", "instagram",
-    "legacy", "snippet", "record", "node",  "data"};
-
-const absl::flat_hash_map<std::string, Meaning>& KnownKeys() {
-  static const auto* const known = [] {
-    auto* keys = new absl::flat_hash_map<std::string, Meaning>;
-    const auto add = [&](std::string_view list, Meaning meaning) {
-      const absl::string_view text(list.data(), list.size());
-      for (const auto key : absl::StrSplit(text, ' ', absl::SkipEmpty())) {
-        meaning.rank += 2;  // Leaves room for the same key after a prefix.
-        keys->emplace(key, meaning);
+// Cuts a word such as "likescount" or "笔记发布时间" into known ones.
+void AddCompound(std::string_view word, size_t step, NameParts& parts) {
+  const size_t before = parts.size();
+  const size_t shortest = !word.empty() && IsAscii(word[0]) ? 2 : 3;
+  for (size_t at = 0; at < word.size();) {
+    const std::string_view rest = word.substr(at, kLongestWord);
+    size_t size = rest.size();
+    while (size >= shortest && FindWord(rest.substr(0, size)) == nullptr)
+      --size;
+    if (size >= shortest) {
+      parts.push_back({FindWord(rest.substr(0, size)), step});
+      at += size;
+    } else if (IsEastAsian(rest)) {
+      if (parts.size() == before || !parts.back().Has(kUnknownWord)) {
+        parts.push_back({&kUnknownTerm, step});
       }
-    };
-    for (const RoleKeys& names : kNames) {
-      add(names.sure, {names.role, kFlagRank});
-      add(names.vague, {names.role, kVagueRank});
+      NextCharacter(word, at);
+    } else {
+      parts.resize(before);
+      parts.push_back({&kUnknownTerm, step});
+      return;
     }
-    add(kDistances,
-        {kWeight, kVagueRank + 40});  // After the other vague names.
-    for (const std::string_view list : kAttributes) {
-      add(list,
-          {kAttribute, kFlagRank, std::string(list.substr(0, list.find(' ')))});
-    }
-    return keys;
-  }();
-  return *known;
+  }
 }
 
-// Splits at punctuation and before a capital: "takenAt_utc" has three words.
-std::vector<std::string> WordsOf(std::string_view name) {
-  std::vector<std::string> words;
-  char last = ' ';
-  for (const char byte : name) {
-    if (IsLetter(byte)) {
-      if (!IsLetter(last) || (last >= 'a' && byte < 'a')) words.emplace_back();
-      words.back() += static_cast<char>(byte | 0x20);
+// Adds the term of the most words that are known as one, such as "screen name",
+// and returns their number.
+size_t AddTerm(std::span<const std::string> words, size_t step,
+               NameParts& parts) {
+  const Term* longest = nullptr;
+  size_t count = 1;
+  std::string joined;
+  for (size_t i = 0; i < std::min(words.size(), kMostJoinedWords); ++i) {
+    joined += words[i];
+    if (const Term* term = FindWord(joined)) {
+      longest = term;
+      count = i + 1;
     }
-    last = byte;
   }
-  return words;
+  if (longest == nullptr) {
+    AddCompound(words[0], step, parts);
+  } else {
+    parts.push_back({longest, step});
+  }
+  return count;
 }
 
-Role GuessRole(std::string_view name) {
-  // A nested field is about something else, such as a comment.
-  if (name.find_first_of("./#,;|\t") != std::string_view::npos) return kNoRole;
-  const std::vector<std::string> words = WordsOf(name);
-  const auto has = [&](std::string_view list) {
-    return std::ranges::any_of(
-        words, [&](const std::string& word) { return IsOneOf(word, list); });
-  };
-  if (words.size() > 4 ||
-      has("count num number n no total length is has from id url comment "
-          "comments user author owner account profile bio search query input "
-          "accessibility alt edited")) {
-    return kNoRole;
+NameParts PartsOfName(Steps steps) {
+  NameParts parts;
+  for (size_t step = 0; step < steps.size(); ++step) {
+    const auto begin = std::ssize(parts);
+    for (std::span words(steps[step].words); !words.empty();) {
+      words = words.subspan(AddTerm(words, step, parts));
+    }
+    const auto genitive =
+        std::find_if(parts.begin() + begin, parts.end(),
+                     [](NamePart part) { return part.Has(kGenitiveWord); });
+    std::rotate(parts.begin() + begin, genitive, parts.end());
   }
-  if (has("hashtags hashtag") || (words.size() == 1 && has("tag tags"))) {
-    return kTags;
-  }
-  if (has("caption")) return kCaption;
-  if (has("date datetime timestamp posted published created") &&
-      !has("by crawl crawled scrape scraped collected collection fetched "
-           "export exported updated modified retrieved extracted joined")) {
-    return kTime;
-  }
-  return kNoRole;
+  return parts;
 }
 
-const std::string& RawFlagOf(Role role, const ReadOptions& options) {
-  static constexpr std::string ReadOptions::* kFlags[] = {
-      &ReadOptions::id_column,     &ReadOptions::caption_column,
-      &ReadOptions::tags_column,   &ReadOptions::time_column,
-      &ReadOptions::author_column, &ReadOptions::url_column,
-      &ReadOptions::source_column, &ReadOptions::target_column,
-      &ReadOptions::weight_column};
-  return options.*kFlags[role == kAuthorId ? kAuthor : role];
+uint32_t SensesOfParts(std::span<const NamePart> parts) {
+  uint32_t senses = 0;
+  for (const NamePart& part : parts) senses |= part.term->senses;
+  return senses;
+}
+
+// The part that tells what the field holds. The others tell whose it is.
+std::optional<size_t> FindHead(std::span<const NamePart> parts) {
+  std::optional<size_t> head;
+  for (size_t index = parts.size(); index-- > 0;) {
+    const NamePart& part = parts[index];
+    if (part.term->role == kNoRole) continue;
+    if (!head || parts[*head].Has(kFillerWord) ||
+        (part.IsHeadOnly() && part.step == parts[*head].step)) {
+      head = index;
+    }
+    if (parts[*head].IsHeadOnly()) break;
+  }
+  return head;
+}
+
+// Takes in another part that has a role, as in "hashtags.text". False if the
+// two do not go together, as in "link_text".
+bool Qualify(const Term& qualifier, Meaning& meaning) {
+  if (qualifier.role == kCaption && meaning.role == kTags) return true;
+  if (qualifier.role == kTags && meaning.role == kCaption) {
+    meaning.role = kTags;
+    meaning.rank = qualifier.rank + (meaning.title ? kVagueRank : 0);
+    meaning.title = false;
+    return true;
+  }
+  if (qualifier.role != meaning.role ||
+      qualifier.attribute != meaning.attribute) {
+    return false;
+  }
+  if (meaning.role != kCaption) {
+    meaning.rank = std::min(meaning.rank, qualifier.rank);
+  } else if (!meaning.title) {
+    meaning.rank = qualifier.rank;
+    meaning.title = (qualifier.senses & kTitleWord) != 0;
+  }
+  return true;
+}
+
+// The senses of the parts other than the head.
+struct Surroundings {
+  uint32_t all = 0;
+  uint32_t outer = 0;  // In the steps that enclose the head's.
+  uint32_t later = 0;  // After the head.
+};
+
+Surroundings SurroundingsOf(std::span<const NamePart> parts, size_t head) {
+  Surroundings around;
+  for (size_t index = 0; index < parts.size(); ++index) {
+    const uint32_t senses = parts[index].term->senses;
+    if (index == head) continue;
+    // "profile_post_url" is the post's.
+    if ((senses & kPostWord) != 0 && (around.outer & kPersonWord) == 0 &&
+        parts[head].term->role != kAuthor) {
+      around.all &= ~kPersonWord;
+    }
+    around.all |= senses;
+    if (parts[index].step < parts[head].step) around.outer |= senses;
+    if (index > head) around.later |= senses;
+  }
+  return around;
+}
+
+// Whether the field is still one of a post, given whose it is. Corrects its
+// role, rank and subject.
+bool ApplyOwner(const Surroundings& around, Meaning& meaning) {
+  const auto has = [&](uint32_t senses) { return (around.all & senses) != 0; };
+  if (has(kOtherWord) || (around.outer & kCommentWord) != 0) return false;
+  if (has(kCountWord) && meaning.role != kAttribute) return false;
+  if (has(kPersonWord)) {
+    if (meaning.role == kId) {
+      meaning.role = kAuthor;
+      meaning.rank = kAuthorIdRank + 100 + meaning.rank / 10;
+    }
+    if (meaning.role != kAuthor && meaning.attribute != "followers") {
+      return false;
+    }
+  }
+  if (has(kOriginalWord)) {
+    meaning.subject = Subject::kOriginal;
+    return meaning.role == kCaption;
+  }
+  if (has(kCommentWord)) {
+    meaning.subject = Subject::kComment;
+    if (meaning.role == kCaption) meaning.rank += kCommentLoss;
+  } else if (has(kPostWord | kMediaWord)) {
+    meaning.subject = Subject::kPost;
+  }
+  return true;
+}
+
+// Whether the field keeps its role among these words. Corrects its rank.
+bool ApplyContext(const Surroundings& around, Meaning& meaning) {
+  const auto has = [&](uint32_t senses) { return (around.all & senses) != 0; };
+  const bool in_media = (around.outer & kMediaWord) != 0;
+  const bool in_unknown = (around.outer & kUnknownWord) != 0;
+  const bool of_post = (around.all & ~around.outer & kPostWord) != 0;
+  const bool of_platform = has(kPlatformWord) && !has(kPostWord | kMediaWord);
+  bool guess = has(kUnknownWord);
+  if (meaning.role == kId) {
+    // A wrong id loses posts, so none is guessed.
+    if (guess || of_platform) return false;
+    if (in_media) meaning.rank += kNestedMediaIdRank;
+  } else if (meaning.role == kUrl) {
+    if (in_media || in_unknown) return false;
+    guess |= of_platform || has(kMediaWord);
+  } else if (meaning.role == kTags) {
+    if (in_unknown || (guess && meaning.rank >= kLabelRank)) return false;
+  } else if (meaning.role == kTime && of_post) {
+    meaning.rank = std::min(meaning.rank, kPostTimeRank + meaning.rank / 10);
+  } else if (meaning.role == kCaption && of_post && !meaning.title &&
+             meaning.rank >= kDescriptionRank) {
+    meaning.rank -= kPostTextGain;
+  }
+  if (guess) meaning.rank += kGuessRank;
+  return true;
+}
+
+Meaning MeaningOfTerm(const Term& term) {
+  return {.role = term.role,
+          .rank = term.rank,
+          .attribute = std::string(term.attribute),
+          .title = (term.senses & kTitleWord) != 0};
+}
+
+Meaning MeaningOfParts(std::span<const NamePart> parts) {
+  const std::optional<size_t> found = FindHead(parts);
+  if (!found) return {};
+  const NamePart& head = parts[*found];
+  const Surroundings around = SurroundingsOf(parts, *found);
+  if (head.Has(kNameWord) && (around.all & kPersonWord) == 0) {
+    // As in "hashtags.name" and "nombre de vues".
+    const Meaning named = MeaningOfParts(parts.first(*found));
+    const bool fits = named.role == kTags || named.role == kAttribute;
+    return fits && *found + 1 == parts.size() ? named : Meaning();
+  }
+  // "Post status" is no caption, nor "user_agent" an author.
+  if (!head.IsHeadOnly() && head.term->role != kAttribute &&
+      ((around.all & kUnknownWord) != 0 ||
+       (head.term->role != kAuthor && (around.later & kPostWord) != 0))) {
+    return {};
+  }
+  Meaning meaning = MeaningOfTerm(*head.term);
+  for (size_t index = *found; index-- > 0;) {
+    const NamePart& part = parts[index];
+    if (part.IsHeadOnly() && !Qualify(*part.term, meaning)) return {};
+  }
+  if (!ApplyOwner(around, meaning) || !ApplyContext(around, meaning)) return {};
+  ++meaning.rank;
+  return meaning;
+}
+
+// The term of the whole name, which may stand inside wrappers such as "data".
+const Term* FindWholeName(Steps steps, std::span<const NamePart> parts,
+                          bool edges) {
+  for (size_t first = 0; first < steps.size(); ++first) {
+    std::string spelling;
+    std::string key;
+    for (const NameStep& step : steps.subspan(first)) {
+      spelling.append(spelling.empty() ? "" : ".").append(step.spelling);
+      for (const std::string& word : step.words) key += word;
+    }
+    const Term* term = edges ? FindEdgeName(key) : nullptr;
+    if (term == nullptr) term = FindPostName(spelling);
+    if (term == nullptr) term = FindPostName(key);
+    if (term != nullptr) return term;
+    if (std::ranges::any_of(parts, [&](NamePart part) {
+          return part.step == first && !part.Has(kFillerWord | kPostWord);
+        })) {
+      break;
+    }
+  }
+  return nullptr;
+}
+
+Meaning ReadName(std::string_view name, bool edges) {
+  // A caption, or a row that was cut by the wrong separator, is no name.
+  if (name.size() > kLongestName ||
+      name.find_first_of("#;|\t", 1) < name.find('(')) {
+    return {};
+  }
+  const NameWords words = WordsOfName(name);
+  const NameParts parts = PartsOfName(words.steps);
+  const auto unknown = [](NamePart part) { return part.Has(kUnknownWord); };
+  if (parts.empty() || std::cmp_greater(std::ranges::count_if(parts, unknown),
+                                        kMostUnknownWords)) {
+    return {};
+  }
+  uint32_t senses = SensesOfParts(parts);
+  Meaning meaning = Contains(name, ",") ? Meaning() : MeaningOfParts(parts);
+  if (const Term* term = FindWholeName(words.steps, parts, edges)) {
+    const Subject subject = meaning.subject;
+    meaning = MeaningOfTerm(*term);
+    meaning.subject = subject;
+    meaning.listed = true;
+    meaning.keyed = (term->senses & kKeyWord) != 0;
+  } else if (edges && meaning.role == kNoRole &&
+             parts.back().Has(kWeightWord)) {
+    meaning = {kWeight, kGuessRank};
+  }
+  // The items of a list, such as "media/0/id", are other records.
+  if (words.indexed && meaning.role != kTags &&
+      !(meaning.listed &&
+        (meaning.role == kCaption || meaning.role == kAuthor))) {
+    return {};
+  }
+  meaning.indexed = words.indexed;
+  meaning.open = meaning.role == kNoRole && words.steps.size() == 1 &&
+                 (senses & (kPersonWord | kOriginalWord | kOtherWord |
+                            kMediaWord | kCountWord)) == 0 &&
+                 std::ranges::none_of(parts, &NamePart::IsHeadOnly);
+  if (meaning.role == kTime) {
+    for (const std::string& word : words.remark) senses |= SensesOf(word);
+    meaning.utc = (senses & kUtcWord) != 0;
+    if ((senses & kLocalWord) != 0) meaning.rank += kLocalTimeLoss;
+  }
+  return meaning;
 }
 
 }  // namespace
 
-std::string KeyOf(std::string_view name) {
-  if (name.ends_with(')')) name = name.substr(0, name.rfind('('));
-  std::string key;
-  bool in_index = false;
-  for (size_t at = 0; at < name.size(); ++at) {
-    const char byte = name[at];
-    if (name.substr(at).starts_with(kNoBreakSpace)) {
-      ++at;
-    } else if (IsLetter(byte)) {
-      key += static_cast<char>(byte | 0x20);
-    } else if (!IsAscii(byte) || (IsDigit(byte) && !in_index)) {
-      key += byte;
-    }
-    if (!IsDigit(byte)) in_index = byte == '/' || byte == '[' || byte == '.';
-  }
-  return key;
-}
-
 Meaning MeaningOf(std::string_view name) {
-  if (name.size() > kLongestName) return {};
-  const auto& known = KnownKeys();
-  const std::string key = KeyOf(name);
-  if (const auto found = known.find(key); found != known.end()) {
-    return found->second;
-  }
-  for (const std::string_view prefix : kPrefixes) {
-    if (!key.starts_with(prefix)) continue;
-    const auto found = known.find(key.substr(prefix.size()));
-    if (found == known.end()) continue;
-    Meaning meaning = found->second;
-    // The link to a picture does not name its post.
-    if (meaning.role == kUrl && (prefix == "media" || prefix == "video")) break;
-    ++meaning.rank;
-    return meaning;
-  }
-  return {GuessRole(name)};
+  return ReadName(name, /*edges=*/true);
 }
 
 Meaning MeaningOf(std::string_view name, size_t position,
-                  const ReadOptions& options) {
+                  const ReadOptions& options, Content content) {
+  Meaning meaning = ReadName(name, content != Content::kPosts);
   for (size_t index = 0; index < kRoleNames.size(); ++index) {
     const auto role = static_cast<Role>(index);
     if (IsNamedBy(FlagOf(role, options), name, position)) {
-      return {role, kFlagRank};
+      const bool of_comment =
+          role == kCaption && meaning.subject == Subject::kComment;
+      return {.role = role,
+              .rank = kFlagRank,
+              .subject = of_comment ? Subject::kComment : Subject::kRecord,
+              .listed = true};
     }
   }
   for (const std::string& kept : options.keep_columns) {
     if (IsNamedBy(kept, name, position)) return {kAttribute, kFlagRank, kept};
   }
-  Meaning meaning = MeaningOf(name);
   if (meaning.role < kAttribute && !RawFlagOf(meaning.role, options).empty()) {
     return {};
   }
   return meaning;
+}
+
+uint32_t SensesOf(std::string_view name) {
+  if (name.size() > kLongestName) return kUnknownWord;
+  return SensesOfParts(PartsOfName(WordsOfName(name).steps));
+}
+
+bool IsAside(std::string_view path) {
+  return std::ranges::any_of(
+      PartsOfName(WordsOfName(path).steps), [](NamePart part) {
+        return part.Has(kOtherWord) && part.term->role == kNoRole;
+      });
 }
 
 bool IsNamedBy(std::string_view flag, std::string_view name, size_t position) {
@@ -231,6 +383,16 @@ bool IsNamedBy(std::string_view flag, std::string_view name, size_t position) {
     return Lower(flag) == Lower(name);
   }
   return flag == name || (!KeyOf(flag).empty() && KeyOf(flag) == KeyOf(name));
+}
+
+const std::string& RawFlagOf(Role role, const ReadOptions& options) {
+  static constexpr std::string ReadOptions::* kFlags[] = {
+      &ReadOptions::id_column,     &ReadOptions::caption_column,
+      &ReadOptions::tags_column,   &ReadOptions::time_column,
+      &ReadOptions::author_column, &ReadOptions::url_column,
+      &ReadOptions::source_column, &ReadOptions::target_column,
+      &ReadOptions::weight_column};
+  return options.*kFlags[role];
 }
 
 std::string_view FlagOf(Role role, const ReadOptions& options) {
@@ -248,7 +410,9 @@ bool IsPair(std::string_view first, std::string_view second) {
 }
 
 bool IsDistance(std::string_view name) {
-  return IsOneOf(KeyOf(name), kDistances);
+  const Term* term = FindEdgeName(KeyOf(name));
+  return term != nullptr && term->role == kWeight &&
+         term->rank >= kDistanceRank;
 }
 
 }  // namespace himag::files

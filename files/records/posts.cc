@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "files/records/field_choice.h"
+#include "files/records/html.h"
 #include "files/records/tag_list.h"
 #include "files/text.h"
 #include "himag/v1/graphs.pb.h"
@@ -44,8 +46,16 @@ std::string_view InvalidField(const PostFields& fields) {
   return {};
 }
 
+// For a message about a value of the field `name`.
+std::string AdviceOn(Role role, std::string_view name) {
+  if (name.empty()) return "";
+  return fmt::format("; it was read from {}, and --{}-column names another",
+                     Quoted(name), kRoleNames[role]);
+}
+
 // Why `fields` make no post, or nothing if they do.
-std::optional<std::string> FaultOf(const PostFields& fields) {
+std::optional<std::string> FaultOf(const PostFields& fields,
+                                   std::string_view id_name) {
   if (const std::string_view field = InvalidField(fields); !field.empty()) {
     return fmt::format(
         "{} is not valid UTF-8; if the file has another encoding, name it with "
@@ -53,10 +63,10 @@ std::optional<std::string> FaultOf(const PostFields& fields) {
         field);
   }
   if (!fields.id) return std::nullopt;
-  const std::optional<std::string> fault = FaultOfId(*fields.id);
-  if (fault) return "the id " + *fault;
-  if (IsNull(*fields.id)) return "the id is empty: " + Quoted(*fields.id);
-  return std::nullopt;
+  std::optional<std::string> fault = FaultOfId(*fields.id);
+  if (!fault && IsNull(*fields.id)) fault = "is empty: " + Quoted(*fields.id);
+  if (!fault) return std::nullopt;
+  return "the id " + *fault + AdviceOn(kId, id_name);
 }
 
 void Fill(const PostFields& fields, v1::Post& post) {
@@ -82,6 +92,7 @@ void Fill(const PostFields& fields, v1::Post& post) {
 struct PostWriter::Pending {
   v1::Post post;
   TimeReadings time;
+  int64_t line = 0;
 };
 
 PostWriter::PostWriter(Reading& reading)
@@ -95,8 +106,20 @@ PostWriter::PostWriter(Reading& reading)
 
 PostWriter::~PostWriter() = default;
 
+void PostWriter::Adopt(const FieldChoice& choice) {
+  const auto name_of = [&](Role role) {
+    const FieldChoice::Index best = choice.Best(role);
+    return best ? choice.fields()[*best].name : "";
+  };
+  id_name_ = name_of(kId);
+  time_name_ = name_of(kTime);
+  url_name_ = name_of(kUrl);
+  url_names_posts_ = choice.url_names_posts();
+  if (choice.has_bad_ids()) reading_.AdviseAgainstSkipping();
+}
+
 absl::Status PostWriter::Add(const PostFields& fields) {
-  if (const std::optional<std::string> fault = FaultOf(fields)) {
+  if (const std::optional<std::string> fault = FaultOf(fields, id_name_)) {
     return reading_.Reject(fields.line, "{}", *fault);
   }
   TimeReadings& time = next_->time;
@@ -104,9 +127,9 @@ absl::Status PostWriter::Add(const PostFields& fields) {
   if (!IsNull(fields.time)) {
     time = ParseTime(fields.time, conventions_);
     if (!time.day_first && !time.month_first) {
-      reading_.SkipAndWarn(
-          "times that are no date", fields.line,
-          Quoted(fields.time) + "; these posts are kept without a time");
+      reading_.SkipAndWarn("times that are no date", fields.line,
+                           Quoted(fields.time) + AdviceOn(kTime, time_name_) +
+                               "; these posts are kept without a time");
     } else if (!Agrees(time)) {
       return reading_.Reject(
           fields.line, "the date {} has the {} first, unlike {}",
@@ -117,6 +140,7 @@ absl::Status PostWriter::Add(const PostFields& fields) {
     }
   }
   Fill(fields, next_->post);
+  next_->line = fields.line;
   if (order_ != DateOrder::kDetect) RETURN_IF_ERROR(Release());
   if (held_.empty()) {
     if (order_ != DateOrder::kDetect || time.day_first == time.month_first) {
@@ -126,10 +150,16 @@ absl::Status PostWriter::Add(const PostFields& fields) {
     first_held_time_ = fields.time;
   }
   held_.push_back(std::move(*next_));
-  return held_.size() < kMostHeldPosts ? absl::OkStatus() : Finish();
+  return held_.size() < kMostHeldPosts ? absl::OkStatus() : SettleDateOrder();
 }
 
 absl::Status PostWriter::Finish() {
+  RETURN_IF_ERROR(SettleDateOrder());
+  WarnOfCounts();
+  return absl::OkStatus();
+}
+
+absl::Status PostWriter::SettleDateOrder() {
   if (!held_.empty() && order_ == DateOrder::kDetect) {
     if (!held_[0].time.dotted) {
       return reading_.Error(first_held_line_,
@@ -174,7 +204,7 @@ absl::Status PostWriter::Send(Pending& pending) {
     post.mutable_post_time()->set_nanos(static_cast<int32_t>(parts.tv_nsec));
   }
   if (post.id().empty()) {
-    const bool linked = Contains(post.url(), "/");
+    const bool linked = url_names_posts_ && Contains(post.url(), "/");
     post.set_id(linked ? post.url() : DeriveId(post));
     reading_.Detect("id", linked ? "the URL" : "derived from the content");
     if (!linked && !post.has_post_time()) {
@@ -183,7 +213,48 @@ absl::Status PostWriter::Send(Pending& pending) {
           "caption and tags count as one; --id-column names an id");
     }
   }
+  // Only now, since stored graphs hold ids that were derived from the HTML.
+  if (IsHtml(post.caption())) post.set_caption(TextOfHtml(post.caption()));
+  Count(pending);
   return reading_.Emit(post);
+}
+
+void PostWriter::Count(const Pending& pending) {
+  const v1::Post& post = pending.post;
+  ++post_count_;
+  has_text_ |= !post.caption().empty() || !post.tags().empty();
+  const RepeatWatch::Kind repeat = reading_.repeats().Add(post);
+  if (repeat == RepeatWatch::Kind::kNone) return;
+  ++repeat_count_;
+  if (repeat != RepeatWatch::Kind::kOtherPost) return;
+  if (collapsed_count_++ == 0) first_collapsed_line_ = pending.line;
+}
+
+void PostWriter::WarnOfCounts() {
+  std::string advice = "--id-column names an id";
+  if (!id_name_.empty()) {
+    advice = fmt::format("the ids are from {}, and --id-column names another",
+                         Quoted(id_name_));
+  } else if (!url_name_.empty() && url_names_posts_) {
+    advice = fmt::format(
+        "the ids are the links under {}; {}, and --url-column none derives one",
+        Quoted(url_name_), advice);
+  }
+  if (collapsed_count_ > 0) {
+    reading_.Warn(fmt::format(
+        "records that replace a different post with the same id: {}, first on "
+        "line {}; {}",
+        collapsed_count_, first_collapsed_line_, advice));
+  } else if (repeat_count_ > 1 && 2 * repeat_count_ >= post_count_) {
+    reading_.Warn(
+        fmt::format("{} of {} records repeat an id and count once; {}",
+                    repeat_count_, post_count_, advice));
+  }
+  if (post_count_ > 1 && !has_text_) {
+    reading_.Warn(
+        "no post has a caption or a tag; --caption-column or --tags-column "
+        "names their field");
+  }
 }
 
 }  // namespace himag::files

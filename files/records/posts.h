@@ -16,6 +16,8 @@
 
 namespace himag::files {
 
+class FieldChoice;
+
 // Trimmed text, as it stands in the file.
 struct PostFields {
   int64_t line = 0;
@@ -38,7 +40,11 @@ class PostWriter {
 
   TimeConventions& conventions() { return conventions_; }
 
+  // Learns which fields were chosen, so that messages can name them.
+  void Adopt(const FieldChoice& choice);
+
   absl::Status Add(const PostFields& fields);
+  // Warns if posts have replaced each other, or none has a text.
   absl::Status Finish();
 
  private:
@@ -46,8 +52,11 @@ class PostWriter {
 
   // Whether the time agrees with the order of dates, which it may settle.
   bool Agrees(const TimeReadings& time);
+  absl::Status SettleDateOrder();
   absl::Status Release();
   absl::Status Send(Pending& pending);
+  void Count(const Pending& pending);
+  void WarnOfCounts();
 
   Reading& reading_;
   TimeConventions conventions_;
@@ -56,6 +65,16 @@ class PostWriter {
   std::vector<Pending> held_;
   int64_t first_held_line_ = 0;
   std::string first_held_time_;
+
+  // The names of the fields, or empty.
+  std::string id_name_, time_name_, url_name_;
+  bool url_names_posts_ = true;
+
+  int64_t post_count_ = 0;
+  int64_t repeat_count_ = 0;
+  int64_t collapsed_count_ = 0;  // Repeats with another text.
+  int64_t first_collapsed_line_ = 0;
+  bool has_text_ = false;
 };
 
 }  // namespace himag::files

@@ -3,30 +3,42 @@
 #include <algorithm>
 #include <optional>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "files/records/edges.h"
-#include "files/records/fields.h"
-#include "files/records/posts.h"
+#include "files/records/looks.h"
+#include "files/records/post_cells.h"
 #include "files/tables/header.h"
 #include "files/text.h"
 
 namespace himag::files {
 namespace {
 
-using Index = std::optional<size_t>;
+using Index = FieldChoice::Index;
 
-// What the three readers share: the meanings of the columns, and which of them
-// a row must have.
+// What the three readers share: the choice of columns, and which of them a row
+// must have.
 class ColumnReader : public RowReader {
  public:
-  ColumnReader(const Layout& layout, Reading& reading)
-      : layout_(layout), reading_(reading), options_(reading.options()) {
-    for (const Column& column : layout.columns) {
-      meanings_.push_back(
-          MeaningOf(column.name, meanings_.size() + 1, options_));
+  ColumnReader(const Layout& layout, std::span<const Row> body,
+               Reading& reading)
+      : layout_(layout),
+        reading_(reading),
+        options_(reading.options()),
+        choice_(layout.content, reading) {
+    for (size_t index = 0; index < layout.columns.size(); ++index) {
+      choice_.Add(NameOf(index),
+                  MeaningOf(layout.columns[index].name, index + 1, options_,
+                            layout.content));
     }
+    for (size_t record = 0; record < body.size(); ++record) {
+      const Row& row = body[record];
+      if (RepeatsHeader(row, layout)) continue;
+      for (size_t index = 0; index < layout.columns.size(); ++index) {
+        choice_.Observe(index, record, StripFormulaGuard(row.cell(index)));
+      }
+    }
+    choice_.Settle();
   }
 
   absl::Status Add(const Row& row) final {
@@ -58,25 +70,7 @@ class ColumnReader : public RowReader {
     return absl::OkStatus();
   }
 
-  // Names count for less than values: of two captions, the one with hashtags.
-  Index Best(Role role) const {
-    Index best;
-    std::tuple<bool, bool, int> best_order;
-    for (size_t index = 0; index < meanings_.size(); ++index) {
-      const Column& column = layout_.columns[index];
-      const int rank = meanings_[index].rank;
-      if (meanings_[index].role != role) continue;
-      const bool text = role == kCaption || role == kTags;
-      if (text && column.numeric && rank != kFlagRank) continue;
-      const std::tuple order(!column.filled, role == kCaption && !column.tagged,
-                             rank);
-      if (!best || order < best_order) {
-        best = index;
-        best_order = order;
-      }
-    }
-    return best;
-  }
+  Index Best(Role role) const { return choice_.Best(role); }
 
   Index Use(std::string_view what, Index index) {
     if (index) {
@@ -102,7 +96,7 @@ class ColumnReader : public RowReader {
   const Layout& layout_;
   Reading& reading_;
   const ReadOptions& options_;
-  std::vector<Meaning> meanings_;
+  FieldChoice choice_;
   // NOLINTEND(readability-identifier-naming)
 
  private:
@@ -115,45 +109,37 @@ class PostColumns final : public ColumnReader {
 
   absl::Status Choose(bool days_from_1904) {
     RETURN_IF_ERROR(CheckFlags({kId, kCaption, kTags, kTime, kAuthor, kUrl}));
-    id_ = Use("id", Best(kId));
-    caption_ = Use("caption", Best(kCaption));
-    const Index tags = Use("tags", Best(kTags));
-    if (!caption_ && !tags) {
+    if (!Best(kCaption) && !Best(kTags)) {
       return reading_.Error(
           layout_.header_line,
           "no column is known to hold captions or hashtags{}; "
           "name one with --caption-column or --tags-column",
           ListColumns(layout_));
     }
-    time_ = Use("time", Best(kTime));
-    author_ = Use("author", Best(kAuthor) ? Best(kAuthor) : Best(kAuthorId));
-    url_ = Use("url", Best(kUrl));
-    for (size_t index = 0; index < meanings_.size(); ++index) {
-      const Meaning& meaning = meanings_[index];
-      const Column& column = layout_.columns[index];
-      // A flattened list has a column for each item.
-      if (tags && meaning.role == kTags &&
-          meaning.rank == meanings_[*tags].rank &&
-          (index == tags || !column.numeric)) {
-        tags_.push_back(index);
-      }
-      if (meaning.role == kAttribute &&
-          (column.numeric || meaning.rank == kFlagRank)) {
-        attributes_.push_back(index);
-      }
-      if (time_ && index != time_ && KeyOf(column.name) == "time") {
-        clock_ = index;
-      }
-      if (KeyOf(column.name) == "timezone") zone_ = index;
+    for (const Role role : {kId, kCaption, kTags, kTime, kAuthor, kUrl}) {
+      Use(kRoleNames[role], Best(role));
+    }
+    time_ = Best(kTime);
+    const std::vector<Field>& fields = choice_.fields();
+    size_t tag_columns = 0;
+    for (size_t index = 0; index < fields.size(); ++index) {
+      if (KeyOf(fields[index].name) == "timezone") zone_ = index;
+      if (!IsRead(index)) continue;
+      cells_.push_back({index});
+      if (fields[index].meaning.role == kTags) ++tag_columns;
     }
     for (const std::string& kept : options_.keep_columns) {
-      if (std::ranges::find(meanings_, kept, &Meaning::attribute) ==
-          meanings_.end()) {
+      if (std::ranges::none_of(fields, [&](const Field& field) {
+            return field.meaning.attribute == kept;
+          })) {
         return NoSuchColumn("--keep-columns", kept);
       }
     }
-    fields_.phrases =
-        tags && (tags_.size() > 1 || layout_.columns[*tags].lists);
+    phrases_ =
+        tag_columns > 1 || (Best(kTags) && layout_.columns[*Best(kTags)].lists);
+    has_sure_caption_ =
+        Best(kCaption) && fields[*Best(kCaption)].meaning.rank < kVagueRank;
+    posts_.Adopt(choice_);
     posts_.conventions().days_from_1904 = days_from_1904;
     if (time_ && options_.time_zone.empty()) TakeZoneFrom(NameOf(*time_));
     return absl::OkStatus();
@@ -162,6 +148,22 @@ class PostColumns final : public ColumnReader {
   absl::Status Finish() override { return posts_.Finish(); }
 
  private:
+  // All rows have the same columns, so few stand in for an empty best one.
+  bool IsRead(size_t index) const {
+    const Field& field = choice_.fields()[index];
+    const Meaning& meaning = field.meaning;
+    if (!field.usable) return false;
+    if (meaning.role == kAttribute) return choice_.IsBestAttribute(field);
+    const Index best = Best(meaning.role);
+    if (!best || best == index) return best.has_value();
+    // A flattened list has a column for each item.
+    if (meaning.role == kTags) {
+      return field.score() == choice_.fields()[*best].score();
+    }
+    return meaning.role == kCaption &&
+           (meaning.rank < kVagueRank || meaning.title || field.is_original());
+  }
+
   // As in "Date (GMT+1)".
   void TakeZoneFrom(std::string_view name) {
     const size_t open = name.rfind('(');
@@ -176,42 +178,52 @@ class PostColumns final : public ColumnReader {
 
   // Joins a date, a time of day and an offset that have a column each.
   std::string_view TimeIn(const Row& row) {
-    if (!clock_) return row.cells[*time_];
-    return joined_ = JoinTime(row.cells[*time_], row.cell(*clock_),
+    const Index clock = choice_.clock();
+    if (!clock) return row.cells[*time_];
+    return joined_ = JoinTime(row.cells[*time_], row.cell(*clock),
                               zone_ ? row.cell(*zone_) : "");
   }
 
-  absl::Status AddWhole(const Row& row) override {
-    const auto cell = [&](Index index) {
-      return index ? StripFormulaGuard(row.cells[*index]) : std::string_view();
-    };
-    fields_.line = row.line;
-    if (id_) fields_.id = IdIn(row, *id_, id_digits_);
-    fields_.caption = cell(caption_);
-    if (time_) fields_.time = TimeIn(row);
-    if (author_) fields_.author = IdIn(row, *author_, author_digits_);
-    fields_.url = cell(url_);
-    fields_.tags.clear();
-    for (const size_t index : tags_) fields_.tags.push_back(row.cell(index));
-    fields_.attributes.clear();
-    for (const size_t index : attributes_) {
-      fields_.attributes.emplace_back(meanings_[index].attribute,
-                                      row.cell(index));
+  std::string_view TextIn(const Row& row, size_t index) {
+    const Meaning& meaning = choice_.fields()[index].meaning;
+    const std::string_view cell = row.cell(index);
+    switch (meaning.role) {
+      case kId:
+        return IdIn(row, index, id_digits_);
+      case kAuthor:
+        return IdIn(row, index, author_digits_);
+      case kTime:
+        return TimeIn(row);
+      case kCaption:
+      case kUrl:
+        // Beside a column that surely has the captions, an empty one is meant.
+        if (meaning.title && has_sure_caption_ && !HasHashtag(cell)) return {};
+        return StripFormulaGuard(cell);
+      default:
+        return cell;
     }
+  }
+
+  absl::Status AddWhole(const Row& row) override {
+    for (Cell& cell : cells_) cell.text = TextIn(row, cell.field);
+    PostFields& post = assembler_.Assemble(row.line, cells_);
+    post.phrases = phrases_;
     // Crawlers note a search that found nothing in a row of its own.
-    if (fields_.id.value_or("").empty() && fields_.caption.empty() &&
-        fields_.url.empty() && fields_.time.empty() && fields_.author.empty() &&
-        std::ranges::all_of(fields_.tags, &std::string_view::empty)) {
+    if (post.id.value_or("").empty() && post.caption.empty() &&
+        post.url.empty() && post.time.empty() && post.author.empty() &&
+        std::ranges::all_of(post.tags, &std::string_view::empty)) {
       reading_.SkipAndWarn("rows without a post", row.line);
       return absl::OkStatus();
     }
-    return posts_.Add(fields_);
+    return posts_.Add(post);
   }
 
-  Index id_, caption_, time_, clock_, zone_, author_, url_;
-  std::vector<size_t> tags_, attributes_;
+  Index time_, zone_;
+  bool phrases_ = false;
+  bool has_sure_caption_ = false;
+  std::vector<Cell> cells_;  // One for each column that is read.
+  PostAssembler assembler_{choice_};
   PostWriter posts_{reading_};
-  PostFields fields_;
   std::string id_digits_, author_digits_, joined_;
 };
 
@@ -232,7 +244,10 @@ class EdgeColumns final : public ColumnReader {
     RETURN_IF_ERROR(CheckFlags({kSource, kTarget, kWeight}));
     source_ = Best(kSource);
     target_ = Best(kTarget);
-    weight_ = Best(kWeight);
+    const Index likeliest = Best(kWeight);
+    if (likeliest && choice_.fields()[*likeliest].meaning.rank < kGuessRank) {
+      weight_ = likeliest;
+    }
     const bool named = source_ && target_;
     if (!source_) source_ = NextFree();
     if (!target_) target_ = NextFree();
@@ -252,6 +267,7 @@ class EdgeColumns final : public ColumnReader {
     if (!named) WarnOfFirstRow(body);
     edges_.set_decimal_mark(layout_.decimal_mark);
     if (!weight_) return absl::OkStatus();
+    if (!FitsAsWeights(body)) reading_.AdviseAgainstSkipping();
     return edges_.NameWeights(layout_.header_line, NameOf(*weight_));
   }
 
@@ -276,18 +292,28 @@ class EdgeColumns final : public ColumnReader {
       weight_ = NextFree();
       return;
     }
+    if (Best(kWeight) && IsFree(*Best(kWeight))) weight_ = Best(kWeight);
     for (size_t index = 0; index < layout_.columns.size(); ++index) {
       const Column& column = layout_.columns[index];
-      if (!IsFree(index) || !column.numeric ||
-          meanings_[index].role != kNoRole) {
-        continue;
-      }
-      if (column.fractional && !weight_) weight_ = index;
+      const bool passed_over = !weight_ && IsFree(index) && column.numeric &&
+                               !choice_.fields()[index].meaning.listed;
+      if (weight_ != index && !passed_over) continue;
       reading_.Warn(fmt::format(
           "the numbers under {} were {} as weights; --weight-column names "
           "their column, or none",
-          Quoted(column.name), weight_ == index ? "read" : "not read"));
+          Quoted(column.name), passed_over ? "not read" : "read"));
     }
+  }
+
+  // Whether few enough sampled weights are bad to be left out.
+  bool FitsAsWeights(std::span<const Row> body) const {
+    const auto bad = std::ranges::count_if(body, [&](const Row& row) {
+      const double number = ParseNumber(row.cell(*weight_), '.').value_or(-1);
+      return options_.weights == Weights::kSimilarities
+                 ? number <= 0 || number > 1
+                 : number < 0;
+    });
+    return 2 * bad <= std::ssize(body);
   }
 
   // Without known names, only the user can be sure of what the first row is.
@@ -324,7 +350,7 @@ class EdgeColumns final : public ColumnReader {
 class PointColumns final : public ColumnReader {
  public:
   PointColumns(const Layout& layout, PointWriter& points, Reading& reading)
-      : ColumnReader(layout, reading), points_(points) {}
+      : ColumnReader(layout, {}, reading), points_(points) {}
 
   absl::Status Choose() {
     RETURN_IF_ERROR(CheckFlags({kId}));
@@ -398,17 +424,17 @@ class PointColumns final : public ColumnReader {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<RowReader>> ReadPostColumns(const Layout& layout,
-                                                           bool days_from_1904,
-                                                           Reading& reading) {
-  auto reader = std::make_unique<PostColumns>(layout, reading);
+absl::StatusOr<std::unique_ptr<RowReader>> ReadPostColumns(
+    const Layout& layout, std::span<const Row> body, bool days_from_1904,
+    Reading& reading) {
+  auto reader = std::make_unique<PostColumns>(layout, body, reading);
   RETURN_IF_ERROR(reader->Choose(days_from_1904));
   return reader;
 }
 
 absl::StatusOr<std::unique_ptr<RowReader>> ReadEdgeColumns(
     const Layout& layout, std::span<const Row> body, Reading& reading) {
-  auto reader = std::make_unique<EdgeColumns>(layout, reading);
+  auto reader = std::make_unique<EdgeColumns>(layout, body, reading);
   RETURN_IF_ERROR(reader->Choose(body));
   return reader;
 }

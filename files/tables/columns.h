@@ -11,11 +11,11 @@
 
 namespace himag::files {
 
-absl::StatusOr<std::unique_ptr<RowReader>> ReadPostColumns(const Layout& layout,
-                                                           bool days_from_1904,
-                                                           Reading& reading);
+// `body` is the sampled data, here as for edges.
+absl::StatusOr<std::unique_ptr<RowReader>> ReadPostColumns(
+    const Layout& layout, std::span<const Row> body, bool days_from_1904,
+    Reading& reading);
 
-// `body` is the sampled data.
 absl::StatusOr<std::unique_ptr<RowReader>> ReadEdgeColumns(
     const Layout& layout, std::span<const Row> body, Reading& reading);
 

@@ -10,11 +10,27 @@
 namespace himag::files {
 namespace {
 
+bool HasColumnFlag(const ReadOptions& options) {
+  for (size_t role = 0; role < kRoleNames.size(); ++role) {
+    if (!RawFlagOf(static_cast<Role>(role), options).empty()) return true;
+  }
+  return false;
+}
+
+// Whether data could well have this meaning, as "Text mining" has. Only the
+// first word of a role, such as "caption", tells much among unknown words.
+bool IsChance(const Meaning& meaning) {
+  constexpr int kFirstWordRank = kGuessRank + 3;
+  return meaning.rank >= kGuessRank && meaning.role != kTime &&
+         (meaning.rank > kFirstWordRank || meaning.role == kWeight);
+}
+
 // The best cell for each role in a row that may be a header.
 class Names {
  public:
   Names(const Row& row, const ReadOptions& options) {
     ranks_.fill(kAbsent);
+    const bool flagged = HasColumnFlag(options);
     for (size_t column = 0; column < row.cells.size(); ++column) {
       const std::string_view cell = row.cells[column];
       if (cell.empty()) continue;
@@ -23,7 +39,8 @@ class Names {
         continue;
       }
       Meaning meaning = MeaningOf(cell, 0, options);
-      if (meaning.role == kNoRole) meaning = MeaningOf(cell);
+      if (meaning.role == kNoRole && flagged) meaning = MeaningOf(cell);
+      if (IsChance(meaning)) continue;
       if (meaning.rank < ranks_[meaning.role]) {
         ranks_[meaning.role] = meaning.rank;
         columns_[meaning.role] = column;
@@ -43,7 +60,7 @@ class Names {
   }
 
  private:
-  static constexpr int kAbsent = kGuessRank + 1;
+  static constexpr int kAbsent = kUnnamedRank;
 
   std::array<int, kNoRole + 1> ranks_{};
   std::array<size_t, kNoRole + 1> columns_{};
@@ -79,7 +96,7 @@ bool NamesPosts(const Row& row, const Names& names, Rows below,
     return sure &&
            row.cells[0].find_first_of(",;|\t\":") == std::string_view::npos;
   }
-  if (options.as == Content::kPosts || (sure && names.count() > 1) ||
+  if (options.as == Content::kPosts || names.count() > (sure ? 1 : 2) ||
       names.Has(kId, kVagueRank) || names.Has(kCaption, kFlagRank + 1) ||
       names.Has(kTags, kFlagRank + 1)) {
     return true;

@@ -8,6 +8,7 @@
 
 #include "files/records/edges.h"
 #include "files/records/fields.h"
+#include "files/records/looks.h"
 #include "files/tables/header.h"
 #include "files/tables/matrix.h"
 #include "files/text.h"
@@ -111,6 +112,27 @@ Layout LayOut(Rows rows, const Row* header, size_t first_row) {
   return layout;
 }
 
+// Whether most cells of the column that are not empty have the look.
+bool MostLook(Rows rows, size_t column, bool (*look)(std::string_view)) {
+  int lead = 0;
+  for (const Row& row : rows) {
+    if (!row.cell(column).empty()) lead += look(row.cell(column)) ? 1 : -1;
+  }
+  return lead > 0;
+}
+
+// Whether a cell of `row` is a name above dates.
+bool HeadsDates(const Row& row, Rows below) {
+  for (size_t column = 0; column < row.cells.size(); ++column) {
+    const std::string_view cell = row.cells[column];
+    if (!IsNull(cell) && std::ranges::none_of(cell, IsDigit) &&
+        MostLook(below, column, IsDate)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // Whether `row`, above rows with these columns, is a title or a header. When in
 // doubt it is data, so that a bad first row is reported and not passed over.
 bool IsAboveData(const Row& row, const std::vector<Column>& columns,
@@ -124,9 +146,11 @@ bool IsAboveData(const Row& row, const std::vector<Column>& columns,
     return row.cells[0].ends_with(':');
   }
   return std::ranges::any_of(columns, &Column::numeric) ||
-         std::ranges::count_if(row.cells, [](std::string_view cell) {
-           return MeaningOf(cell).role != kNoRole;
-         }) > 1;
+         std::ranges::count_if(row.cells,
+                               [](std::string_view cell) {
+                                 return MeaningOf(cell).rank < kGuessRank;
+                               }) > 1 ||
+         HeadsDates(row, below);
 }
 
 // For a table whose header, if it has one, has no known names.
@@ -179,10 +203,21 @@ absl::StatusOr<Content> GuessContent(const Layout& layout, Rows body,
              return Contains(cell, " #") && !Contains(cell, " # ");
            });
   });
-  const bool described = std::ranges::any_of(filled, [](const Column& column) {
-    const Role role = MeaningOf(column.name).role;
-    return role == kId || role == kUrl || role == kTime;
-  });
+  bool described = false;
+  bool has_post_field = false;
+  bool has_prose = false;
+  for (size_t index = 0; index < layout.columns.size(); ++index) {
+    const Meaning meaning = MeaningOf(layout.columns[index].name);
+    const Role role = meaning.role;
+    const bool of_post = role == kId || role == kUrl || role == kTime;
+    described |= of_post && (meaning.listed || role == kTime);
+    has_post_field |= of_post;
+    has_prose |= MostLook(body, index, IsProse);
+  }
+  // The values then tell which column is the caption.
+  if (layout.header_line > 0 && (captions || (has_post_field && has_prose))) {
+    return Content::kPosts;
+  }
   if (!captions && filled.size() > 1 &&
       ((filled[0].fractional && filled[1].fractional) ||
        (filled[1].fractional && filled.size() > 2 && filled[2].fractional) ||
@@ -296,6 +331,11 @@ absl::StatusOr<Layout> FindLayout(const Sample& sample, Reading& reading) {
   }
   layout.decimal_mark = DecimalMark(options, layout.decimal_mark);
   return layout;
+}
+
+bool RepeatsHeader(const Row& row, const Layout& layout) {
+  return layout.header_line > 0 && row.cells.size() > 1 &&
+         std::ranges::equal(row.cells, layout.columns, {}, {}, &Column::name);
 }
 
 std::string ListColumns(const Layout& layout) {

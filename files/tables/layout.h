@@ -43,6 +43,9 @@ bool HasKnownHeader(const Sample& sample, const ReadOptions& options);
 // The sample must not be empty.
 absl::StatusOr<Layout> FindLayout(const Sample& sample, Reading& reading);
 
+// Whether `row` is the header again, as in files that were joined.
+bool RepeatsHeader(const Row& row, const Layout& layout);
+
 // The header, for a message.
 std::string ListColumns(const Layout& layout);
 

@@ -28,7 +28,7 @@ class RowFilter {
       reading_.Skip("comments");
     } else if (!row.fault.empty()) {
       return reading_.Reject(row.line, "{}", row.fault);
-    } else if (RepeatsHeader(row)) {
+    } else if (RepeatsHeader(row, layout_)) {
       reading_.Skip("repeated headers");
     } else if (IsTotal(row)) {
       reading_.SkipAndWarn("rows of totals", row.line);
@@ -60,12 +60,6 @@ class RowFilter {
     // Among numbers, "#remark" is one. Among names it is a node.
     return layout_.columns.empty() || layout_.columns[0].numeric ||
            (row.width() == 1 && !layout_.columns[0].tagged);
-  }
-
-  bool RepeatsHeader(const Row& row) const {
-    return layout_.header_line > 0 && row.cells.size() > 1 &&
-           std::ranges::equal(row.cells, layout_.columns, {}, {},
-                              &Column::name);
   }
 
   bool IsTotal(const Row& row) const {
@@ -137,7 +131,8 @@ absl::Status ReadTable(const Sample& sample, RowSource& rest,
   const std::span<const Row> body = rows.subspan(layout.first_row);
   std::unique_ptr<RowReader> reader;
   if (layout.content == Content::kPosts) {
-    ASSIGN_OR_RETURN(reader, ReadPostColumns(layout, days_from_1904, reading));
+    ASSIGN_OR_RETURN(reader,
+                     ReadPostColumns(layout, body, days_from_1904, reading));
   } else if (layout.content == Content::kEdges) {
     ASSIGN_OR_RETURN(reader, ReadEdgeColumns(layout, body, reading));
     if (layout.header_line == 0) {

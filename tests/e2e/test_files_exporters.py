@@ -5,27 +5,6 @@ import unicodedata
 
 from test_files_graphs import undirected
 
-# Files that are not yet read correctly. One that is must leave the list.
-NOT_YET = {
-    "brightdata_comments.csv",
-    "linkedin_Shares.csv",
-    "mastodon_api_author.json",
-    "mastodon_outbox.json",
-    "profiles_folder",
-    "reddit_listing.json",
-    "sprout_labels.csv",
-    "string_interactions.tsv",
-    "tiktok_descripcion.csv",
-    "twitter_v1_author.json",
-    "twitter_v2_retweet.jsonl",
-    "x_archive_tweets.js",
-    "xiaohongshu_chinese_header.csv",
-    "youtube_search.json",
-    "zeeschuimer_week1.ndjson",
-    "zeeschuimer_week2.ndjson",
-    "zeeschuimer_x.ndjson",
-}
-
 FLAGS = {
     "brightdata_comments.csv": ["--caption-column", "comment_text"],
     "repeated_edges.csv": ["--weights", "counts"],
@@ -36,14 +15,6 @@ def folded(tag):
     """NFKC_Casefold, for the characters that these files have."""
     visible = "".join(c for c in tag if unicodedata.category(c) != "Cf")
     return unicodedata.normalize("NFKC", visible).casefold()
-
-
-def value_of(row, field):
-    """A field of a post, or else one of its counts."""
-    value = row[field] if field in row else row.get("attributes", {}).get(field)
-    return (
-        int(value) if field in ("likes", "comments", "followers") and value else value
-    )
 
 
 def compare(rows, right):
@@ -66,7 +37,7 @@ def compare(rows, right):
             "posts": len(rows),
             "tagged": sum(bool(row.get("tags")) for row in rows),
             "records": [
-                {field: value_of(row, field) for field in record}
+                {field: row[field] for field in record}
                 for row, record in zip(rows, records)
             ],
         }
@@ -88,8 +59,7 @@ def test_the_shared_exporters(himag, shared):
         read, expected = compare(rows, right)
         if run.returncode != 0 or read != expected:
             faults[name] = f"{run.stderr}read {read}, but expected {expected}"
-    assert {name: faults[name] for name in faults.keys() - NOT_YET} == {}
-    assert set(NOT_YET) - faults.keys() == set()
+    assert faults == {}
 
 
 def test_the_shared_tags_with_joiners_are_whole(himag, shared):

@@ -335,7 +335,7 @@ def test_bad_json(himag):
 def test_flags_name_the_fields(himag):
     flags = ["--id-column", "nr", "--time-column", "wann", "--author-column", "wer"]
     content = table([["Nr", "Wann", "Wer", "Was"], *ROWS])
-    assert "--caption-column" in himag.error("inspect", "-", stdin=content)
+    assert "--caption-column" in himag("inspect", "-", stdin=content).stderr
     assert posts(himag, content, *flags, "--caption-column", "was") == POSTS
     nested = lines({"nr": i, "wann": t, "wer": a, "x": {"y": c}} for i, t, a, c in ROWS)
     assert posts(himag, nested, *flags, "--caption-column", "x.y") == POSTS

@@ -8,6 +8,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "client/command/commands/commands.h"
 #include "client/command/printing/changes.h"
+#include "client/command/printing/engagement.h"
 #include "client/command/printing/html_report.h"
 #include "client/command/printing/picture.h"
 #include "client/command/printing/results.h"
@@ -232,7 +233,7 @@ absl::Status ExportEdges(const Export& job) {
 absl::Status ExportPosts(const Export& job) {
   std::vector<std::string> columns = PostColumns();
   columns.insert(columns.end(), {"caption", "attributes"});
-  files::RowPrinter printer(job.format, columns, job.out);
+  files::RowPrinter printer(job.format, EngagementColumns(columns), job.out);
   RETURN_IF_ERROR(ForEachPost(job, [&](const v1::Post& post) {
     std::vector<std::string> attributes;
     for (const auto& pair : post.attributes()) {
@@ -241,6 +242,7 @@ absl::Status ExportPosts(const Export& job) {
     std::ranges::sort(attributes);
     PrintPost(post.id(), post, printer);
     PrintText(post.caption(), printer).Texts(attributes);
+    PrintEngagement(post, printer);
   }));
   return printer.Finish();
 }

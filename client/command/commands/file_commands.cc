@@ -4,6 +4,7 @@
 #include "client/command/flags/input.h"
 #include "client/command/flags/settings.h"
 #include "client/command/frame/field_flags.h"
+#include "client/command/printing/engagement.h"
 #include "client/command/printing/results.h"
 #include "client/sample/sample.h"
 #include "engine/data/hashtags.h"
@@ -66,7 +67,13 @@ class RecordPrinter final : public files::Sink {
 
   absl::Status AddPost(v1::Post& post) override {
     if (!Admit()) return absl::OkStatus();
-    if (!printer_) printer_.emplace(session_.Printer(PostColumns()));
+    if (!printer_) {
+      // A table cuts the tags short unless they are last, so it has no columns
+      // for counts that the file lacks.
+      counted_ = !session_.for_people() || !post.attributes().empty();
+      printer_.emplace(session_.Printer(
+          counted_ ? EngagementColumns(PostColumns()) : PostColumns()));
+    }
     const std::vector<std::string> items(post.tags().begin(),
                                          post.tags().end());
     post.clear_tags();
@@ -74,6 +81,7 @@ class RecordPrinter final : public files::Sink {
       post.add_tags(std::move(tag));
     }
     PrintPost(post.id(), post, *printer_);
+    if (counted_) PrintEngagement(post, *printer_);
     return absl::OkStatus();
   }
 
@@ -107,6 +115,7 @@ class RecordPrinter final : public files::Sink {
   const Session& session_;
   const int64_t limit_;
   int64_t printed_ = 0;
+  bool counted_ = false;  // Posts have the columns of their engagement.
   std::optional<files::RowPrinter> printer_;
 };
 

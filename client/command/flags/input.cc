@@ -133,7 +133,11 @@ absl::StatusOr<v1::Batch> Input::Upload(const Client& client,
   const auto produce = [this](client::Uploader& uploader) {
     UploadSink sink(uploader);
     RETURN_IF_ERROR(Read(sink).status());
-    if (sink.count() == 0) Warn("the input holds no posts or edges");
+    if (sink.count() == 0) {
+      Warn(
+          "the input holds no posts or edges; `himag inspect` shows what was "
+          "skipped, and --caption-column names the field of a text");
+    }
     ShowProgress("Storing");
     return absl::OkStatus();
   };
