@@ -104,10 +104,11 @@ class Himag final : public Method {
                                       const Parameters& values,
                                       MethodState& state,
                                       const Context& context) const override {
-    // Where weights can fall as the graph grows, no edges stand in for it.
-    return change.links.shape().weight_floor
-               ? UpdateHimag(change, values, state, context)
-               : Method::Update(change, values, state, context);
+    const Links::Shape shape = change.links.shape();
+    if (shape.weight_floor) return UpdateHimag(change, values, state, context);
+    // Where edges can go or lose weight, no few of them stand in for the graph.
+    return shape.of_neighbors ? RunOnAllEdges(change, values, state, context)
+                              : Method::Update(change, values, state, context);
   }
   bool essential_edges_suffice() const override { return true; }
 

@@ -10,6 +10,14 @@
 namespace himag {
 namespace {
 
+std::vector<uint32_t> VerticesByRank(const MethodChange& change) {
+  std::vector<uint32_t> vertex_of;
+  vertex_of.reserve(change.sorted.size());
+  for (const uint32_t node : change.sorted)
+    vertex_of.push_back(change.links.VertexOf(node));
+  return vertex_of;
+}
+
 // The rows of the previous hierarchy whose vertices are `out_of_reach` of the
 // growth.
 std::vector<UntouchedRow> RowsToKeep(const MethodChange& change,
@@ -85,10 +93,7 @@ absl::StatusOr<MethodUpdate> UpdateHimag(const MethodChange& change,
   const Links::Shape shape = change.links.shape();
   ASSERT(shape.weight_floor);
   const HimagOptions options = HimagOptions::From(values);
-  std::vector<uint32_t> vertex_of;  // By rank.
-  vertex_of.reserve(change.sorted.size());
-  for (const uint32_t node : change.sorted)
-    vertex_of.push_back(change.links.VertexOf(node));
+  const std::vector<uint32_t> vertex_of = VerticesByRank(change);
   HimagInput input{.graph = {shape.twins},
                    .vertex_of = vertex_of,
                    .histogram = shape.histogram,
@@ -105,6 +110,22 @@ absl::StatusOr<MethodUpdate> UpdateHimag(const MethodChange& change,
   ASSIGN_OR_RETURN(HimagOutput output,
                    RunWithinLimits(input, options, context));
   state.edges = std::move(output.essential_edges);
+  return MethodUpdate{.hierarchy = std::move(output.hierarchy),
+                      .touched_edges = input.graph.edges.size()};
+}
+
+absl::StatusOr<MethodUpdate> RunOnAllEdges(const MethodChange& change,
+                                           const Parameters& values,
+                                           MethodState& state,
+                                           const Context& context) {
+  state = {};
+  const std::vector<uint32_t> vertex_of = VerticesByRank(change);
+  HimagInput input{.graph = {change.links.shape().twins},
+                   .vertex_of = vertex_of};
+  EdgeList buffer;
+  ASSIGN_OR_RETURN(input.graph.edges, change.links.TakePairs(buffer));
+  ASSIGN_OR_RETURN(HimagOutput output,
+                   RunWithinLimits(input, HimagOptions::From(values), context));
   return MethodUpdate{.hierarchy = std::move(output.hierarchy),
                       .touched_edges = input.graph.edges.size()};
 }

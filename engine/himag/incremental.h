@@ -16,6 +16,13 @@ absl::StatusOr<MethodUpdate> UpdateHimag(const MethodChange& change,
                                          MethodState& state,
                                          const Context& context);
 
+// Method::Update() for weighted links whose vertices are the nodes. It does not
+// sort the edges, since HIMAG's answer does not depend on their order.
+absl::StatusOr<MethodUpdate> RunOnAllEdges(const MethodChange& change,
+                                           const Parameters& values,
+                                           MethodState& state,
+                                           const Context& context);
+
 }  // namespace himag
 
 #endif  // HIMAG_ENGINE_HIMAG_INCREMENTAL_H_
