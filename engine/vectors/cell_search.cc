@@ -31,7 +31,7 @@ absl::Status Visit(const CellSearch& search, const NodesByCell& visitors,
   return CompareAt(meetings, search.table, search.lists, context);
 }
 
-// For each cell, those of `choosers` that reach it from another.
+// For each cell, those of `choosers` that reach it.
 absl::StatusOr<NodesByCell> PlanVisits(const CellSearch& search,
                                        std::span<const uint32_t> choosers,
                                        uint32_t reach, const Context& context) {
@@ -46,19 +46,16 @@ absl::StatusOr<NodesByCell> PlanVisits(const CellSearch& search,
   RETURN_IF_ERROR(ForEachPart(context, "", choosers, find));
   NodesByCell visitors(search.cells.size());
   for (size_t place = 0; place < choosers.size(); ++place) {
-    const uint32_t node = choosers[place];
-    for (const uint32_t cell : near_cells[place]) {
-      if (cell != search.cell_of[node]) visitors[cell].push_back(node);
-    }
+    for (const uint32_t cell : near_cells[place])
+      visitors[cell].push_back(choosers[place]);
   }
   return visitors;
 }
 
 }  // namespace
 
-absl::Status CellSearch::SearchOwnCells(
-    std::span<const uint32_t> choosers) const {
-  return Visit(*this, GroupByCell(*this, choosers), context);
+absl::Status CellSearch::SearchOwnCells() const {
+  return Visit(*this, GroupByCell(*this, sorted), context);
 }
 
 absl::StatusOr<uint32_t> CellSearch::MeasureReach() const {
@@ -85,8 +82,8 @@ absl::StatusOr<uint32_t> CellSearch::MeasureReach() const {
   return *enough;
 }
 
-absl::Status CellSearch::SearchOtherCells(std::span<const uint32_t> choosers,
-                                          uint32_t reach) const {
+absl::Status CellSearch::SearchNearCells(std::span<const uint32_t> choosers,
+                                         uint32_t reach) const {
   // Nodes of one cell visit much the same cells, so they share a round.
   std::vector<uint32_t> order;
   for (const std::vector<uint32_t>& group : GroupByCell(*this, choosers))

@@ -18,19 +18,19 @@ namespace himag {
 
 // What it refers to must outlive it. The lists must have started their offers.
 struct CellSearch {
-  // Compares each of `choosers` with the members of its own cell. That gives it
-  // a bound, and so saves most of the later offers.
-  absl::Status SearchOwnCells(std::span<const uint32_t> choosers) const;
+  // Compares each node with the members of its own cell. That gives an empty
+  // list a bound, and so saves most of the later offers.
+  absl::Status SearchOwnCells() const;
 
   // Searches a sample exactly, and returns the reach that would have found 95%
   // of its neighbours. More are found in the end, since a pair that either of
   // its nodes finds is offered to both.
   absl::StatusOr<uint32_t> MeasureReach() const;
 
-  // Compares each of `choosers` with the other cells within `reach`: see
+  // Compares each of `choosers` with the cells within `reach`: see
   // VectorCells::FindNearCells().
-  absl::Status SearchOtherCells(std::span<const uint32_t> choosers,
-                                uint32_t reach) const;
+  absl::Status SearchNearCells(std::span<const uint32_t> choosers,
+                               uint32_t reach) const;
 
   // About what a search takes, beside what it refers to.
   static uint64_t BytesFor(const VectorTable& table, int threads);

@@ -157,7 +157,8 @@ absl::Status VectorCells::Assign(std::span<const uint32_t> nodes,
   const auto assign = [&](std::span<const uint32_t> part, size_t /*first*/) {
     centers_->Measure(
         table_->RowsOf(part), [&](size_t query, std::span<Distance> distances) {
-          const auto nearest = std::ranges::min_element(distances);
+          const auto nearest =
+              std::ranges::find(distances, std::ranges::min(distances));
           cell_of[part[query]] = cell_of_center_[nearest - distances.begin()];
         });
   };

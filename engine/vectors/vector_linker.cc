@@ -157,15 +157,15 @@ absl::Status VectorLinker::SearchInCells(const VectorTable& table,
   // Ties go by id, so no list can take a later copy.
   cells.DropCopies(NearestLists::kPlaces + 1);
   const CellSearch search{table, sorted, cell_of_, cells, lists_, context};
-  RETURN_IF_ERROR(search.SearchOwnCells(choosers));
   if (choosers.size() == sorted.size()) {
+    RETURN_IF_ERROR(search.SearchOwnCells());
     ASSIGN_OR_RETURN(reach_, search.MeasureReach());
   }
   reach_ = std::max(reach_, least_reach_);
   const bool exact_is_cheaper = sorted.size() - choosers.size() / 2 <= reach_;
   return exact_is_cheaper
              ? CompareWithAll(choosers, sorted, table, lists_, context)
-             : search.SearchOtherCells(choosers, reach_);
+             : search.SearchNearCells(choosers, reach_);
 }
 
 // kNone is written as 0, and every other revision or cell as one more.

@@ -72,6 +72,7 @@ struct VectorSpace {
     for (size_t at = 0; at < size; at += kCacheLine)
       __builtin_prefetch(row + at);
     __builtin_prefetch(row + size - 1);
+    asm volatile("");  // GCC drops calls of a function that only prefetches.
   }
 
   // Of the coordinates in the rows.
