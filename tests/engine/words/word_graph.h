@@ -4,34 +4,16 @@
 #define HIMAG_TESTS_ENGINE_WORDS_WORD_GRAPH_H_
 
 #include <algorithm>
-#include <map>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "engine/data/hashtags.h"
 #include "engine/tags/similarity.h"
 #include "engine/words/word_links.h"
+#include "tests/support/link_testing.h"
 #include "tests/support/testing.h"
 
 namespace himag {
-
-// Weights by two ids, the lesser first.
-using IdPairs = std::map<std::pair<std::string, std::string>, double>;
-
-struct StepsInMemory final : LinkStore {
-  absl::StatusOr<std::vector<std::string>> ReadSteps() const override {
-    return steps;
-  }
-  void AppendStep(std::string_view record, std::span<const Edge> /*new_edges*/,
-                  int /*threads*/) override {
-    steps.resize(progress.steps);
-    steps.emplace_back(record);
-    ++progress.steps;
-  }
-
-  std::vector<std::string> steps;
-};
 
 struct WordGraph final : Captions {
   absl::StatusOr<std::string_view> Read(uint32_t revision) override {
@@ -71,22 +53,13 @@ struct WordGraph final : Captions {
   }
 
   void Record(const Edge& edge, IdPairs& pairs) const {
-    std::string a(nodes.ids()[edge.a]);
-    std::string b(nodes.ids()[edge.b]);
-    if (b < a) std::swap(a, b);
-    EXPECT_TRUE(a != b && edge.weight > 0 && edge.weight <= 1) << a << b;
-    EXPECT_TRUE(pairs.emplace(std::pair(a, b), edge.weight).second) << a << b;
+    RecordEdge(nodes, edge, pairs);
   }
 
   IdPairs Link(bool rebuild = false) {
     LinkInput input = Input();
     input.rebuild = rebuild;
-    const auto links = Must(WordLinkKind().Update(input, store, context));
-    EdgeList buffer;
-    IdPairs pairs;
-    for (const Edge& edge : Must(links->TakePairs(buffer))) Record(edge, pairs);
-    EXPECT_EQ(links->pair_count(), pairs.size());
-    return pairs;
+    return PairsAfterUpdate(WordLinkKind(), input, store, context);
   }
 
   NodeLog nodes;

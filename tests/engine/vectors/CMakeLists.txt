@@ -1,0 +1,1 @@
+himag_test(LINK himag_engine)
