@@ -1,5 +1,5 @@
 # The folders make programs named bench_*, which scripts/bench runs. support/ is
-# their library, and topics/ is Python.
+# their library, and topics/ and vectors/ are Python.
 
 add_subdirectory(support)
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -7,10 +7,6 @@ Usage: scripts/bench topics [PART...]
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -18,8 +14,17 @@ import corpus
 from corpus import Post, as_posts, public_file, read_posts, write_posts
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests/e2e"))
+ROOT = Path(__file__).resolve().parents[2]
+sys.path[:0] = [str(ROOT / "tests/e2e"), str(ROOT / "bench/support")]
 from harness import BIN_DIR, Command, Server  # noqa: E402
+from measuring import (  # noqa: E402
+    Cost,
+    cost_of,
+    row,
+    run_parts,
+    seconds_of_refresh,
+    table,
+)
 
 CAPTIONS = "posts/copenhagen-captions"
 # The NMI and ARI of baseline.py's method, at the best resolution for each set.
@@ -33,44 +38,6 @@ STREAM_PARTS = 16
 WEEKS = 10
 
 Topics = dict[str, int]  # By the id of a post. Background is left out.
-
-
-@dataclass(order=True)
-class Cost:
-    seconds: float
-    cpu_seconds: float
-    megabytes: float  # At the peak.
-    output: str
-
-    def cells(self) -> list[str]:
-        times = [f"{self.seconds:.2f} s", f"{self.cpu_seconds:.2f} s"]
-        return [*times, f"{self.megabytes:.0f} MB"]
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def table(title: str, *headings: str) -> None:
-    print(f"\n## {title}\n")
-    row(*headings)
-    print("|---" * len(headings) + "|")
-
-
-def cost_of(words: list[str], runs: int) -> Cost:
-    """The cost of the fastest of several runs of a program."""
-    costs = []
-    for _ in range(runs):
-        start = time.monotonic()
-        # A child of this process would count this process's memory as its own.
-        timed = ["/usr/bin/time", "--format", "%U %S %M", *words]
-        run = subprocess.run(timed, capture_output=True, text=True)
-        seconds = time.monotonic() - start
-        if run.returncode != 0:
-            sys.exit(run.stderr)
-        user, system, kibibytes = map(float, run.stderr.splitlines()[-1].split())
-        costs.append(Cost(seconds, user + system, kibibytes * 1024 / 1e6, run.stdout))
-    return min(costs)
 
 
 def cost_of_topics(path: Path, runs: int = 3) -> Cost:
@@ -176,12 +143,6 @@ def awkward(folder: Path) -> None:
         row(f"{len(plain):,} ordinary", f"{size / 1e6:.1f} MB", *usual.cells(), "")
 
 
-def seconds_of_refresh(himag: Command, *words: str) -> float:
-    start = time.monotonic()
-    himag("refresh", *words)
-    return time.monotonic() - start
-
-
 def play_weeks(folder: Path, himag: Command, title: str) -> None:
     """Feeds two graphs alike. One is refreshed each week, and the other rebuilt."""
     by_monday: dict[date, list[Post]] = {}
@@ -228,17 +189,5 @@ def cold(folder: Path) -> None:
     play_weeks(folder, himag, "Weeks, with the store opened for each command")
 
 
-def main() -> None:
-    known: list[Callable[[Path], None]]
-    known = [quality, stream, coverage, speed, ten, awkward, weeks, cold]
-    parts = {part.__name__: part for part in known}
-    for name in sys.argv[1:]:
-        if name not in parts:
-            sys.exit(f"there is no part {name}; use {', '.join(parts)}")
-    for name in sys.argv[1:] or parts:
-        with tempfile.TemporaryDirectory() as folder:
-            parts[name](Path(folder))
-
-
 if __name__ == "__main__":
-    main()
+    run_parts([quality, stream, coverage, speed, ten, awkward, weeks, cold])
