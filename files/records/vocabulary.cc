@@ -66,12 +66,13 @@ constexpr NameRow kNameRows[] = {
      "posted_at post_date post_time date_posted time_posted posted_on posted "
      "published_at publish_time publish_date published_date date_published "
      "publication_date pubdate published post_created taken_at_timestamp "
-     "takenat created_at created_time create_time created_utc create_time_iso "
+     "takenat sent_at created_at created_time create_time created_utc "
+     "create_time_iso "
      "created_date date_created creation_time creation_date "
      "creation_timestamp created upload_date date_utc datetime veröffentlicht "
      "erstellt publié publicado pubblicato опубликовано"},
     {kTime, kVagueRank,
-     "date timestamp time datum fecha data dato unixtime ts sent_at zeitpunkt "
+     "date timestamp time datum fecha data dato unixtime ts zeitpunkt "
      "zeitstempel zeit uhrzeit heure horodatage hora horário ora tijd tarih "
      "tanggal дата время 时间 時間 日期 日時 日付 時刻 投稿日 作成日 公開日 "
      "날짜 일시 일자 시간 시각 작성일 게시일 등록일"},
@@ -182,7 +183,8 @@ constexpr std::pair<uint32_t, std::string_view> kSenseRows[] = {
     {kPersonWord,
      "user owner author account creator influencer profile channel page from "
      "sender poster uploader actor blog blogger youtuber pinner commenter "
-     "postedby createdby attributedto autor autors auteur usuario autore "
+     "postedby createdby attributedto sourceextendedattributes "
+     "autor autors auteur usuario autore "
      "verfasser benutzer nutzer konto kontos seite seiten kanal utilisateur "
      "compte cuenta conta perfil profil página canal utente yazar автор автора "
      "пользователь пользователя аккаунт аккаунта канал канала 作者 用户 用戶 "

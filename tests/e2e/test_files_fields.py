@@ -38,6 +38,8 @@ TABLES = {
     "listening": "Query Id=4|UniversalMessageId={id}|Message={text}"
     "|SenderListedName={name}|SenderScreenName={handle}|CreatedTime={time}"
     "|Facebook Likes=0|Instagram Likes={likes}",
+    "a count for each platform": "id={id}|text={text}|created_at={crawled}"
+    "|sent_at={time}|author={handle}|Facebook Likes=0|Twitter Favorites={likes}",
     "local time": "Post ID={id}|Date={local}|Date (UTC)={time}|Author={name}"
     "|Account={handle}|Post={text}|Post status=sent|Organic likes={likes}",
     "link's domain": "id={id}|caption=example.com|message={text}|created_time={time}"
