@@ -8,8 +8,6 @@
 namespace himag::command {
 namespace {
 
-using Kind = v1::Change::Kind;
-
 class ListChanges final : public TargetCommand {
  public:
   explicit ListChanges(const Flags& flags)
@@ -19,9 +17,10 @@ class ListChanges final : public TargetCommand {
       words.push_back(WordOf(v1::Change::Kind_Name(kind)));
     }
     flags
-        .OneOf(
-            "--kind", words, "Only changes of this kind; may be repeated",
-            [this](size_t i) { request_.add_kinds(static_cast<Kind>(i + 1)); })
+        .OneOf("--kind", words, "Only changes of this kind; may be repeated",
+               [this](size_t i) {
+                 request_.add_kinds(static_cast<v1::Change::Kind>(i + 1));
+               })
         .Repeated();
   }
 
