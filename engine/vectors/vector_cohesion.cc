@@ -27,12 +27,14 @@ class VectorSpread {
   // Over all pairs of the vectors.
   double MeanSquaredDistance() {
     AddWaiting();
-    if (count_ < 2) return 0;
+    if (!has_pairs()) return 0;
     const double squared_sum = SumOfSquares(
         sums_.size(), [&](size_t i) { return sums_[i] - count_ * first_[i]; });
     const double all_pairs = std::max(count_ * squares_ - squared_sum, 0.0);
     return all_pairs / (count_ * (count_ - 1) / 2);
   }
+
+  bool has_pairs() const { return count_ + waiting_.size() >= 2; }
 
   void Clear() {
     std::ranges::fill(sums_, 0);
@@ -80,7 +82,7 @@ class alignas(64) VectorSums final : public MemberSums {
 
   double Cohesion() override {
     const double spread = spread_.MeanSquaredDistance();
-    if (spread == 0) return 1;
+    if (spread == 0) return spread_.has_pairs() ? 1 : 0;
     return std::max(0.0, metric_ == Metric::kCosine
                              ? CosineAt(spread)
                              : 1 - std::sqrt(spread / spread_of_all_));
