@@ -5,6 +5,7 @@
 #include <unicode/utf8.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <cstring>
@@ -121,21 +122,19 @@ std::string_view Trim(std::string_view text) {
 }
 
 size_t AsciiPrefix(std::string_view text) {
+  static_assert(std::endian::native == std::endian::little);
   constexpr size_t kWord = sizeof(uint64_t);
-  const auto is_ascii_word = [&](size_t at) {
+  if (text.size() < kWord) {
+    return std::ranges::find_if_not(text, IsAscii) - text.begin();
+  }
+  for (size_t at = 0; at < text.size(); at += kWord) {
+    at = std::min(at, text.size() - kWord);  // The last word may overlap.
     uint64_t word = 0;
     std::memcpy(&word, text.data() + at, kWord);
-    return (word & 0x8080808080808080) == 0;
-  };
-  size_t at = 0;
-  while (at + kWord <= text.size() && is_ascii_word(at)) at += kWord;
-  // One word that overlaps the last saves a loop over the bytes that are left.
-  if (at > 0 && at + kWord > text.size() &&
-      is_ascii_word(text.size() - kWord)) {
-    return text.size();
+    word &= 0x8080808080808080;
+    if (word != 0) return at + std::countr_zero(word) / 8;
   }
-  while (at < text.size() && IsAscii(text[at])) ++at;
-  return at;
+  return text.size();
 }
 
 void AppendCharacter(uint32_t character, std::string& out) {
@@ -169,7 +168,10 @@ void NormalizeToNfc(std::string& text) {
 
 bool IsNull(std::string_view cell) {
   if (cell.empty()) return true;
-  if (cell.size() > 9 || !Contains("nNu<\\#", cell.substr(0, 1))) return false;
+  constexpr std::string_view kFirstLetters = "nNu<\\#";
+  if (cell.size() > 9 || std::ranges::count(kFirstLetters, cell[0]) == 0) {
+    return false;
+  }
   return IsSpreadsheetError(cell) ||
          IsOneOf(cell,
                  "null NULL None nan NaN NaT NA N/A n/a <NA> \\N undefined");

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <climits>
+#include <tuple>
 
 #include "files/records/looks.h"
 #include "files/text.h"
@@ -27,47 +27,51 @@ bool IsCutShort(std::string_view text) {
 }  // namespace
 
 PostFields& PostAssembler::Assemble(int64_t line, std::span<const Cell> cells) {
-  struct Slot {
-    const Field* field = nullptr;
-    std::string_view text;
-    int score = INT_MAX;
+  std::array<const Cell*, kOriginalSlot + 1> best{};
+  const auto field_of = [&](const Cell& cell) -> const Field& {
+    return choice_.fields()[cell.field];
   };
-  std::array<Slot, kOriginalSlot + 1> slots;
+  // Any field with a value beats one without, and the chosen field wins a tie.
+  const auto order_of = [&](const Cell& cell) {
+    const Field& field = field_of(cell);
+    return std::tuple(IsNull(cell.text), field.score(),
+                      choice_.Best(field.meaning.role) != cell.field);
+  };
   post_.tags.clear();
   post_.attributes.clear();
   attribute_scores_.clear();
-  for (const auto& [index, text] : cells) {
-    const Field& field = choice_.fields()[index];
+  for (const Cell& cell : cells) {
+    const Field& field = field_of(cell);
     const Role role = field.meaning.role;
     if (!field.usable || IsOfEdges(role)) continue;
     if (role == kAttribute) {
-      AddAttribute(field, text);
+      AddAttribute(field, cell.text);
       continue;
     }
-    // The chosen field wins a tie, and any field with a value one without.
-    const int score = 2 * field.score() +
-                      (choice_.Best(role) == index ? 0 : 1) +
-                      (IsNull(text) ? kRuledOut : 0);
-    Slot& slot = slots[SlotOf(field)];
+    const Cell*& rival = best[SlotOf(field)];
+    const bool wins = rival == nullptr || order_of(cell) < order_of(*rival);
     if (role == kTags) {
       const bool same_list =
-          slot.field != nullptr && slot.field->score() == field.score();
-      if (!same_list && score < slot.score) post_.tags.clear();
-      if (same_list || score < slot.score) post_.tags.push_back(text);
+          rival != nullptr && field_of(*rival).score() == field.score();
+      if (wins && !same_list) post_.tags.clear();
+      if (wins || same_list) post_.tags.push_back(cell.text);
     }
-    if (score < slot.score) slot = {&field, text, score};
+    if (wins) rival = &cell;
   }
+  const auto text_of = [&](size_t slot) {
+    return best[slot] == nullptr ? std::string_view() : best[slot]->text;
+  };
   post_.line = line;
   post_.id.reset();
-  if (const Slot& id = slots[kId];
-      id.field != nullptr && (id.field->meaning.listed || !IsNull(id.text))) {
-    post_.id = id.text;
+  if (const Cell* id = best[kId];
+      id != nullptr && (field_of(*id).meaning.listed || !IsNull(id->text))) {
+    post_.id = id->text;
   }
-  post_.caption = slots[kCaption].text;
-  post_.time = slots[kTime].text;
-  post_.author = slots[kAuthor].text;
-  post_.url = slots[kUrl].text;
-  CompleteCaption(slots[kTitleSlot].text, slots[kOriginalSlot].text);
+  post_.caption = text_of(kCaption);
+  post_.time = text_of(kTime);
+  post_.author = text_of(kAuthor);
+  post_.url = text_of(kUrl);
+  CompleteCaption(text_of(kTitleSlot), text_of(kOriginalSlot));
   return post_;
 }
 

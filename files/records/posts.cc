@@ -36,10 +36,13 @@ std::string DeriveId(const v1::Post& post) {
 
 // The name of the first field that is not valid UTF-8, or nothing.
 std::string_view InvalidField(const PostFields& fields) {
-  if (!IsUtf8(fields.caption)) return "the caption";
+  const auto invalid = [](std::string_view text) {
+    return !text.empty() && !IsUtf8(text);
+  };
+  if (invalid(fields.caption)) return "the caption";
   if (!std::ranges::all_of(fields.tags, IsUtf8)) return "a tag";
-  if (!IsUtf8(fields.author)) return "the author";
-  if (!IsUtf8(fields.url)) return "the URL";
+  if (invalid(fields.author)) return "the author";
+  if (invalid(fields.url)) return "the URL";
   for (const auto& [name, value] : fields.attributes) {
     if (!IsUtf8(name) || !IsUtf8(value)) return "an attribute";
   }

@@ -113,13 +113,14 @@ bool IsClock(std::string_view text) {
 std::optional<absl::Time> ParsePlainUtc(std::string_view text) {
   constexpr std::string_view kPattern = "0000-00-00T00:00:00Z";
   if (text.size() != kPattern.size()) return std::nullopt;
+#pragma GCC unroll 20
   for (size_t i = 0; i < kPattern.size(); ++i) {
     if (kPattern[i] == '0' ? !IsDigit(text[i]) : kPattern[i] != text[i]) {
       return std::nullopt;
     }
   }
   const auto pair = [&](size_t at) {
-    return ValueOfDigits(text.substr(at, 2));
+    return 10 * (text[at] - '0') + (text[at + 1] - '0');
   };
   return TimeOf(100 * pair(0) + pair(2), pair(5), pair(8),
                 {.hour = pair(11),
