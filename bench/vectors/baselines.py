@@ -58,16 +58,16 @@ def hnswlib(program: Path, path: Path, truth: Truth, links: int, ef: int) -> Res
     with subprocess.Popen(
         list(map(str, words)), stdin=pipe, stdout=pipe, text=True
     ) as process:
-        questions, answers = process.stdin, process.stdout
-        assert questions and answers
+        assert process.stdin and process.stdout
+        questions, read_answer = process.stdin, process.stdout.readline
 
         def search(effort: int, step: int) -> tuple[float, Rows]:
             print(effort, step, file=questions, flush=True)
-            seconds, *rows = answers.readline().split()
+            seconds, *rows = read_answer().split()
             return float(seconds), np.array(rows, np.int64).reshape(-1, NEAREST)
 
         name = f"hnswlib, M {links}, ef_construction {ef}, ef"
-        return tune(name, float(answers.readline()), search, NEAREST, truth)
+        return tune(name, float(read_answer()), search, NEAREST, truth)
 
 
 def timed_search(index: faiss.Index, queries: Matrix) -> tuple[float, Rows]:

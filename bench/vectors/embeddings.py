@@ -34,7 +34,9 @@ def generate(path: Path, model: Matrix, count: int, grouped: bool = True) -> Mat
     shape = (spreads[:, None] * axes / np.sqrt(len(model))).astype(np.float32)
 
     def noise(rows: int, share: float) -> Matrix:
-        return random.standard_normal((rows, dimension), np.float32) * share**0.5
+        normal: Matrix = random.standard_normal((rows, dimension), np.float32)
+        normal *= share**0.5
+        return normal
 
     levels = NESTED_GROUPS if grouped else []
     centres = np.zeros((1, dimension), np.float32)
@@ -45,7 +47,7 @@ def generate(path: Path, model: Matrix, count: int, grouped: bool = True) -> Mat
         odds = np.outer(odds, 1 / np.arange(1, children + 1)).ravel()
     own_share = 1 - sum(share for _, share in levels)
 
-    vectors: Matrix = np.lib.format.open_memmap(
+    vectors: Matrix = np.lib.format.open_memmap(  # type: ignore[no-untyped-call]
         path, "w+", np.float32, (count, dimension)
     )
     for first in range(0, count, ROWS_AT_ONCE):

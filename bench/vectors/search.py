@@ -63,13 +63,13 @@ def print_growth(folder: Path, sizes: list[int], grouped: bool = True) -> None:
     title = "himag cluster" + ("" if grouped else ", without groups")
     table(title, "Vectors", "Time", "CPU time", "Memory", "Over the size before")
     path = folder / "vectors.npy"
-    before = None
+    seconds_before = 0.0
     for size in sizes:
         generate(path, real_vectors(), size, grouped)
         cost = cost_of(Command().words("cluster", path), 3 if size < SIZE else 1)
-        growth = f"{cost.seconds / before.seconds:.1f}" if before else ""
+        growth = f"{cost.seconds / seconds_before:.1f}" if seconds_before else ""
         row(f"{size:,}", *cost.cells(), growth)
-        before = cost
+        seconds_before = cost.seconds
 
 
 def speed(folder: Path) -> None:
