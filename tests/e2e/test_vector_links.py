@@ -115,7 +115,7 @@ def test_scores_and_the_briefing_need_no_words(graph):
     request.partition.CopyFrom(request.labels)
     assert graph.api.Evaluate(iter([request])).modularity > 0.5
     learn = pb.LearnRequest(clustering=graph.clustering, labels=labels, method="himag")
-    assert graph.api.Learn(iter([learn])).scores.precision == 1
+    assert graph.api.Learn(iter([learn])).scores.edge_precision == 1
     local = graph.api.FindLocalCluster(graph=graph.name, ids=ids[:30], alpha=0.5)
     assert {id[0] for id in local.ids} == {"0"}
     assert graph.api.GetReport(parent=graph.name).basis.has_topics
@@ -161,7 +161,7 @@ def test_a_bad_vector_is_not_matched(graph, vector, words):
 def test_many_are_matched_as_each_is(start_server, links):
     graph = Graph(start_server("--max-page-size", 300))
     graph.add(clouds() + group("a", 9) + group("b", 9))
-    graph.tune(links=links)
+    graph.tune(links=links, method="lambdacc")
     graph.refresh()
     if links == "vectors":
         posts = clouds(first=50, count=100)
