@@ -35,6 +35,9 @@ class Stream {
     message_.set_request_id(options.request_id);
     message_.set_create_graph(options.create_graph);
     message_.set_validate_only(options.validate_only);
+    if constexpr (requires { message_.from_points(); }) {
+      message_.set_from_points(options.from_points);
+    }
     thread_ = std::thread([this] { WriteAll(); });
   }
 
@@ -137,6 +140,7 @@ class StreamUploader final : public Uploader {
 
   absl::Status TakePost(v1::Post& post) override {
     RETURN_IF_ERROR(Open(posts_, &Graphs::UploadPosts));
+    posts_->message().set_only_new(only_new());
     RETURN_IF_ERROR(MakeRoom(post.ByteSizeLong() + kFieldBytes));
     posts_->message().add_posts()->Swap(&post);
     return absl::OkStatus();

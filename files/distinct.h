@@ -23,6 +23,9 @@ class DistinctSink final : public Sink {
 
   absl::Status AddPost(v1::Post& post) override;
   absl::Status AddEdges(v1::EdgeBlock& block) override;
+  absl::StatusOr<VectorRules> ExpectVectors(bool numbered) override {
+    return next_.ExpectVectors(numbered);
+  }
   void Warn(std::string_view message) override { next_.Warn(message); }
 
   // Passes on the posts that are held.

@@ -127,10 +127,12 @@ absl::Status ReadCaptionFile(const std::string& path, Input& text,
   const std::string author =
       fs::exists(folder / "id", ignored) ? folder.filename() : "";
   PostWriter posts(reading);
+  reading.CountRecord();
   RETURN_IF_ERROR(posts.Add({.line = 1,
                              .caption = Trim(text.window()),
                              .time = time.substr(0, time.size() - 4),
-                             .author = author}));
+                             .author = author,
+                             .record = reading.record_count() - 1}));
   return posts.Finish();
 }
 

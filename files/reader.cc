@@ -16,9 +16,11 @@
 #include "files/json/json_records.h"
 #include "files/records/edge_tally.h"
 #include "files/records/times.h"
+#include "files/records/vectors.h"
 #include "files/tables/table.h"
 #include "files/tables/workbook.h"
 #include "files/text.h"
+#include "files/vectors/lists.h"
 
 namespace himag::files {
 namespace {
@@ -61,6 +63,14 @@ bool IsBinary(std::string_view start) {
   return controls > 3 && 16 * controls > std::ssize(start);
 }
 
+// Whether it is an .npy file, or what NumPy's users may mistake for one.
+bool IsFromNumpy(std::string_view path, std::string_view start) {
+  const bool pickle =
+      start.size() > 1 && start[0] == '\x80' && start[1] >= 2 && start[1] <= 5;
+  return start.starts_with(kNpyMagic) || pickle ||
+         IsOneOf(ExtensionOf(path), "npy npz");
+}
+
 // The content decides. Only METIS, which has no mark, may need the name.
 std::string_view FormatOf(std::string_view path, const Input& text,
                           const ReadOptions& options) {
@@ -94,8 +104,14 @@ std::string_view FormatOf(std::string_view path, const Input& text,
 
 class FileReader {
  public:
-  FileReader(const ReadOptions& options, Sink& sink)
-      : reading_(options, sink) {}
+  // With `as_vectors`, `options` ask for points.
+  FileReader(const ReadOptions& options, bool as_vectors, Sink& sink)
+      : reading_(options, sink),
+        as_vectors_(as_vectors),
+        vectors_(reading_, sink),
+        points_(reading_, as_vectors) {
+    reading_.set_vectors(vectors_);
+  }
 
   absl::Status ReadPath(const std::string& path) {
     std::error_code ignored;
@@ -112,6 +128,7 @@ class FileReader {
 
   absl::StatusOr<std::vector<FileReport>> Finish() {
     RETURN_IF_ERROR(points_.Finish());
+    RETURN_IF_ERROR(vectors_.Finish());
     return reading_.TakeReports();
   }
 
@@ -119,7 +136,13 @@ class FileReader {
   // Keeps the files of a folder or an archive that hold data.
   absl::Status ChooseDataFiles(std::vector<std::string>& files) {
     const size_t count = files.size();
+    const bool has_arrays = std::ranges::count(files, "npy", ExtensionOf) > 0;
     KeepDataFiles(files, reading_);
+    if (has_arrays && files.empty()) {
+      return reading_.Error(0,
+                            "an .npy file is read only if it is named itself; "
+                            "unzip an .npz file first");
+    }
     if (count > 0 && files.empty()) {
       return reading_.Error(0,
                             "none of its {} files is named like data, such as "
@@ -145,11 +168,18 @@ class FileReader {
       if (HasMagic(start, offset, magic))
         return reading_.Error(0, "{}", advice);
     }
+    if (as_vectors_) reading_.Detect("content", "vectors");
+    if (IsFromNumpy(path, start)) return ReadArray(*bytes);
     if (HasMagic(start, 257, "ustar\0"sv) ||
         HasMagic(start, 257, "ustar  \0"sv)) {
       reading_.Detect("format", "tar archive");
       ASSIGN_OR_RETURN(const auto tar, OpenTar(*bytes, reading_));
       return ReadArchive(path, *tar, in_archive);
+    }
+    if (!reading_.options().ids.empty()) {
+      return reading_.Error(
+          0,
+          "--ids is for an .npy file; --id-column names the ids of this one");
     }
     if (start.starts_with("PK\3\4") ||
         reading_.options().input_format == "xlsx") {
@@ -163,6 +193,14 @@ class FileReader {
       ASSIGN_OR_RETURN(const auto text, Decode(std::move(bytes), reading_));
       RETURN_IF_ERROR(ReadText(path, *text));
     }
+    reading_.EndFile();
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadArray(Input& bytes) {
+    RETURN_IF_ERROR(
+        reading_.Expect(0, as_vectors_ ? Content::kPoints : Content::kVectors));
+    RETURN_IF_ERROR(vectors_.AddArray(bytes));
     reading_.EndFile();
     return absl::OkStatus();
   }
@@ -187,6 +225,8 @@ class FileReader {
     if (IsBinary(text.window()) && reading_.options().separator.empty()) {
       return reading_.Error(0, "is not text, or needs --encoding");
     }
+    if (reading_.options().caption_lines)
+      return ReadCaptionLines(text, reading_);
     const std::string_view format = FormatOf(path, text, reading_.options());
     if (format == "caption") return ReadCaptionFile(path, text, reading_);
     if (Trim(text.window()).starts_with("```")) {
@@ -204,7 +244,9 @@ class FileReader {
   }
 
   Reading reading_;
-  PointWriter points_{reading_};
+  bool as_vectors_;
+  VectorWriter vectors_;
+  PointWriter points_;
 };
 
 }  // namespace
@@ -238,8 +280,21 @@ absl::Status CheckOptions(const ReadOptions& options) {
         1 << 30);
   }
   if (!options.columns.empty() && options.as != Content::kPoints &&
-      options.as != Content::kDetect) {
-    return InvalidArgument("--columns names coordinates, so needs --as points");
+      options.as != Content::kVectors && options.as != Content::kDetect) {
+    return InvalidArgument(
+        "--columns names coordinates, so needs --as points or vectors");
+  }
+  if (!options.vectors.empty() && !options.vector_column.empty()) {
+    return InvalidArgument("give --vectors or --vector-column, not both");
+  }
+  const bool posts =
+      options.as == Content::kPosts ||
+      (options.as == Content::kDetect && options.columns.empty());
+  if (options.attaches_vectors() &&
+      (!posts || !options.ids.empty() || options.caption_lines)) {
+    return InvalidArgument(
+        "--vectors and --vector-column go with a file of posts, and so not "
+        "with --ids, --columns, --captions or another --as");
   }
   return absl::OkStatus();
 }
@@ -247,13 +302,13 @@ absl::Status CheckOptions(const ReadOptions& options) {
 absl::StatusOr<std::vector<FileReport>> ReadFiles(
     std::span<const std::string> paths, const ReadOptions& options,
     Sink& sink) {
+  RETURN_IF_ERROR(CheckOptions(options));
+  const bool as_vectors = options.as == Content::kVectors;
   ReadOptions settled = options;
-  if (options.as == Content::kDetect && !options.columns.empty()) {
-    settled.as = Content::kPoints;
-  }
-  RETURN_IF_ERROR(CheckOptions(settled));
+  if (options.joins_points() || as_vectors) settled.as = Content::kPoints;
+  if (options.attaches_vectors()) settled.as = Content::kPosts;
   EdgeTally tally(sink);
-  FileReader reader(settled,
+  FileReader reader(settled, as_vectors,
                     settled.weights == Weights::kCounts ? tally : sink);
   for (const std::string& path : paths) RETURN_IF_ERROR(reader.ReadPath(path));
   ASSIGN_OR_RETURN(std::vector<FileReport> reports, reader.Finish());
@@ -261,11 +316,14 @@ absl::StatusOr<std::vector<FileReport>> ReadFiles(
   return reports;
 }
 
-bool CanReadAgain(std::span<const std::string> paths) {
-  return std::ranges::none_of(paths, [](const std::string& path) {
+bool CanReadAgain(std::span<const std::string> paths,
+                  const ReadOptions& options) {
+  const auto is_pipe = [](const std::string& path) {
     std::error_code ignored;
     return path == "-" || std::filesystem::is_other(path, ignored);
-  });
+  };
+  return std::ranges::none_of(paths, is_pipe) && !is_pipe(options.vectors) &&
+         !is_pipe(options.ids);
 }
 
 }  // namespace himag::files

@@ -1,4 +1,4 @@
-// Reading posts, edges and points from the files that people have.
+// Reading posts, vectors, edges and points from the files that people have.
 //
 // Compression, encoding, format and fields are recognised from the content. A
 // file that could be read in two ways is an error that names the flag which
@@ -25,8 +25,9 @@ class Post;
 
 namespace himag::files {
 
-// What a file holds. A matrix is a square table of similarities.
-enum class Content { kDetect, kPosts, kEdges, kPoints, kMatrix };
+// What a file holds. A matrix is a square table of similarities. Vectors are
+// read from a table as points are, but become posts that have nothing else.
+enum class Content { kDetect, kPosts, kEdges, kPoints, kMatrix, kVectors };
 
 // How to read 03/04/2024.
 enum class DateOrder { kDetect, kDayFirst, kMonthFirst };
@@ -70,8 +71,34 @@ struct ReadOptions {
   double weight_scale = 1;  // The count or distance that weighs 0.5.
   bool skip_bad_records = false;
 
+  std::string vectors;         // An .npy file with a row for each record.
+  std::string vector_column;   // Holds a list of numbers.
+  std::string ids;             // A file with an id for each row of .npy files.
+  bool caption_lines = false;  // Each line is a caption, as for --captions.
+
   int64_t max_record_bytes = int64_t{64} << 20;  // A row or a JSON value.
   int64_t max_file_bytes = int64_t{16} << 30;    // After decompression.
+
+  // Whether the files hold posts, which get vectors.
+  bool attaches_vectors() const {
+    return !vectors.empty() || !vector_column.empty();
+  }
+  // Whether the files' coordinates become edges.
+  bool joins_points() const {
+    return as == Content::kPoints ||
+           (as == Content::kDetect && !columns.empty());
+  }
+};
+
+// The most dimensions that the service takes.
+inline constexpr size_t kLongestVector = 8192;
+
+// What the graph that is to get the vectors asks of them.
+struct VectorRules {
+  enum Metric { kUnknown, kCosine, kEuclidean };
+
+  size_t dimension = 0;  // 0 leaves it to the first vector.
+  Metric metric = kUnknown;
 };
 
 // Receives what is read, on the thread that called ReadFiles. An error ends
@@ -84,6 +111,12 @@ class Sink {
   // is under 2 MiB. Blocks come with weights or without, never mixed.
   virtual absl::Status AddPost(v1::Post& post) = 0;
   virtual absl::Status AddEdges(v1::EdgeBlock& block) = 0;
+
+  // Called once, before the first post, if the posts come with vectors. They
+  // are `numbered` if their ids are only their places among the records.
+  virtual absl::StatusOr<VectorRules> ExpectVectors(bool /*numbered*/) {
+    return VectorRules();
+  }
 
   // One line, which names the file. Each kind comes once a file, with a count.
   virtual void Warn(std::string_view message) = 0;
@@ -112,7 +145,8 @@ absl::StatusOr<std::vector<FileReport>> ReadFiles(
     std::span<const std::string> paths, const ReadOptions& options, Sink& sink);
 
 // Whether ReadFiles can be called again for a retry. Pipes are read only once.
-bool CanReadAgain(std::span<const std::string> paths);
+bool CanReadAgain(std::span<const std::string> paths,
+                  const ReadOptions& options);
 
 }  // namespace himag::files
 

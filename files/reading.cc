@@ -10,6 +10,7 @@ namespace {
 
 std::string_view NameOf(Content content) {
   if (content == Content::kPosts) return "posts";
+  if (content == Content::kVectors) return "vectors";
   return content == Content::kPoints ? "points" : "edges";
 }
 
@@ -69,6 +70,11 @@ void Reading::Warn(std::string message) {
 }
 
 absl::Status Reading::Expect(int64_t line, Content content) {
+  if (content != Content::kPosts && options_.attaches_vectors()) {
+    return Error(line,
+                 "holds {}, but --vectors and --vector-column go with posts",
+                 NameOf(content));
+  }
   if (options_.as != Content::kDetect &&
       NameOf(options_.as) != NameOf(content)) {
     return Error(line, "holds {}, but --as asks for {}", NameOf(content),

@@ -17,6 +17,8 @@
 
 namespace himag::files {
 
+class VectorWriter;
+
 // Lines count from 1. Line 0 stands for the file as a whole. Not thread-safe.
 class Reading {
  public:
@@ -27,11 +29,24 @@ class Reading {
   const ReadOptions& options() const { return options_; }
   size_t max_record_bytes() const { return options_.max_record_bytes; }
 
+  // Set by ReadFiles, for the formats that make posts.
+  void set_vectors(VectorWriter& vectors) { vectors_ = &vectors; }
+  VectorWriter& vectors() const { return *vectors_; }
+
   // Errors, warnings and counts belong to the file that was begun last.
   void BeginFile(std::string path);
   // Gives the file's warnings to the sink.
   void EndFile();
   std::vector<FileReport> TakeReports() { return std::move(reports_); }
+
+  // A format counts each row or object that is meant for a post or a point,
+  // good or bad, so that a skipped one keeps its row of --vectors.
+  void CountRecord() { ++record_count_; }
+  // Through all files.
+  int64_t record_count() const { return record_count_; }
+
+  // As in "posts.csv:12".
+  std::string Place(int64_t line) const;
 
   // An error that ends the read.
   template <typename... Args>
@@ -71,12 +86,13 @@ class Reading {
   RepeatWatch& repeats() { return repeats_; }
 
  private:
-  std::string Place(int64_t line) const;
   absl::Status ErrorAt(int64_t line, std::string_view message) const;
   absl::Status RejectAt(int64_t line, std::string_view cause);
 
   const ReadOptions& options_;
   Sink& sink_;
+  VectorWriter* vectors_ = nullptr;
+  int64_t record_count_ = 0;
   std::vector<FileReport> reports_;
   std::vector<std::string> warnings_;
   std::map<std::string, std::string, std::less<>> first_skipped_;

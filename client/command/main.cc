@@ -67,6 +67,7 @@ int Main(int argc, char** argv) {
   line.Section("Clusters");
   AddClusterCommands(line);
   AddLookupCommands(line);
+  AddMatchCommands(line);
   AddExportCommands(line);
   line.Section("From week to week");
   AddWeekCommands(line);

@@ -249,6 +249,7 @@ class Parser {
     if (!by_line)
       return reading_.Error(stream_.line(), "invalid JSON: {}", cause);
     stream_.SkipLine();
+    reading_.CountRecord();
     return reading_.Reject(line, "invalid JSON: {}", cause);
   }
 

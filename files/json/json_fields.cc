@@ -73,6 +73,11 @@ bool JsonFields::HasFollowers() const {
   });
 }
 
+bool JsonFields::HasVector() const {
+  return std::ranges::any_of(
+      values, [](const Value& value) { return value.path->meaning.vector; });
+}
+
 std::string TextOf(const Json& value) {
   // Pieces among plain strings are parts of a line. Others are paragraphs.
   const bool runs_on = std::ranges::any_of(value.children, &Json::is_scalar) &&
@@ -100,6 +105,9 @@ FieldFinder::FieldFinder(const ReadOptions& options) : options_(options) {
     const std::string_view flag = FlagOf(static_cast<Role>(role), options);
     if (!flag.empty()) flag_keys_.push_back(KeyOf(flag));
   }
+  if (!options.vector_column.empty()) {
+    flag_keys_.push_back(KeyOf(options.vector_column));
+  }
   for (const std::string& kept : options.keep_columns) {
     flag_keys_.push_back(KeyOf(kept));
   }
@@ -120,6 +128,10 @@ void FieldFinder::Visit(const Json& value, int depth, bool in_list,
                         JsonFields& fields) {
   const JsonPath& path = Look();
   if (path.is_aside) return;
+  if (path.meaning.vector) {
+    fields.values.push_back({&value, &path, false});
+    return;
+  }
   if (value.is_array()) return VisitList(value, path, depth, fields);
   if (value.is_object()) {
     const size_t size = path_.size();

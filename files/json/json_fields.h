@@ -24,7 +24,7 @@ struct JsonPath {
 // Points into the object, and into the FieldFinder that made it.
 struct JsonFields {
   struct Value {
-    const Json* json;  // A scalar, an empty list, or a text in pieces.
+    const Json* json;  // A scalar, an empty list, a text in pieces, a vector.
     const JsonPath* path;
     bool in_list;
   };
@@ -42,6 +42,7 @@ struct JsonFields {
   // Whether the role has a value that is not empty, under a name below `rank`.
   bool HasText(Role role, int rank = kGuessRank) const;
   bool HasFollowers() const;
+  bool HasVector() const;
 };
 
 // The text of a value. That of a list is the text of its pieces, joined.

@@ -25,7 +25,21 @@ std::optional<std::string> Repaired(std::string_view text) {
   return bytes;
 }
 
-std::string CellOf(const Json& value, Role role) {
+// A vector as a cell would hold it. What is no number stays none.
+std::string VectorCellOf(const Json& value) {
+  if (value.is_scalar()) return value.text;
+  if (value.is_object()) return "an object";
+  std::string cell = "[";
+  for (const Json& item : value.children) {
+    if (cell.size() > 1) cell += ',';
+    cell += item.is_scalar() && item.text.empty() ? "null" : VectorCellOf(item);
+  }
+  return cell + "]";
+}
+
+std::string CellOf(const Json& value, const Meaning& meaning) {
+  if (meaning.vector) return VectorCellOf(value);
+  const Role role = meaning.role;
   if (role == kId) {
     std::string digits;
     return std::string(IdOf(value, digits));
@@ -38,6 +52,8 @@ std::string CellOf(const Json& value, Role role) {
 
 absl::Status JsonPosts::Add(const JsonFields& fields) {
   Record record = Flatten(fields);
+  record.number = reading_.record_count();
+  reading_.CountRecord();
   if (settled_) return Send(record);
   for (const auto& cell : record.cells) {
     sample_bytes_ += sizeof(cell) + cell.second.size();
@@ -76,7 +92,7 @@ JsonPosts::Record JsonPosts::Flatten(const JsonFields& fields) {
     }
     const Field& field = choice_.fields()[known->second];
     if (settled_ && !field.usable) continue;
-    record.cells.emplace_back(known->second, CellOf(*json, field.meaning.role));
+    record.cells.emplace_back(known->second, CellOf(*json, field.meaning));
     // An item of a list is one tag, as is the name of an object in one.
     record.phrases |= field.meaning.role == kTags && in_list;
   }
@@ -89,6 +105,7 @@ absl::Status JsonPosts::Send(const Record& record) {
     cells_.push_back({field, text});
   PostFields& post = assembler_.Assemble(record.line, cells_);
   post.phrases = record.phrases;
+  post.record = record.number;
   if (post.id) {
     needs_id_ |= choice_.fields()[*choice_.Best(kId)].meaning.listed;
   } else if (IsDigits(record.key) && record.key.size() > 8) {

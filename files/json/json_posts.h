@@ -24,6 +24,7 @@ class JsonPosts {
 
   // Whether a field has the role. Call it after Settle().
   bool Has(Role role) const { return choice_.Best(role).has_value(); }
+  bool HasVectors() const { return choice_.HasVectors(); }
 
  private:
   struct Record {
@@ -31,6 +32,7 @@ class JsonPosts {
     std::string key;  // In the object that holds it.
     std::vector<std::pair<size_t, std::string>> cells;  // Fields and texts.
     bool phrases = false;
+    int64_t number = 0;  // Among those that Reading counts.
   };
 
   Record Flatten(const JsonFields& fields);

@@ -60,6 +60,7 @@ class RecordReader {
     finder_.Tidy();
     if (first_line_ == 0) first_line_ = record.line;
     if (record.is_scalar()) {
+      reading_.CountRecord();
       return reading_.Reject(record.line, "the record is not an object");
     }
     if (options_.as == Content::kPoints) return AddPoint(record);
@@ -100,6 +101,11 @@ class RecordReader {
       return reading_.Error(first_line_, "--{}-column {} names no field",
                             kRoleNames[role], Quoted(flag));
     }
+    if (!options_.vector_column.empty() && first_line_ > 0 &&
+        !posts_.HasVectors()) {
+      return reading_.Error(first_line_, "--vector-column {} names no field",
+                            Quoted(options_.vector_column));
+    }
     if (!understood_ &&
         (has_records_ || (has_unknown_ && !options_.skip_bad_records))) {
       return reading_.Error(
@@ -121,7 +127,8 @@ class RecordReader {
     if (!std::exchange(has_records_, true)) {
       RETURN_IF_ERROR(reading_.Expect(fields.object->line, Content::kPosts));
     }
-    understood_ |= LikenessOf(fields) > Likeness::kFaint;
+    understood_ |=
+        options_.attaches_vectors() || LikenessOf(fields) > Likeness::kFaint;
     return posts_.Add(fields);
   }
 
@@ -215,6 +222,7 @@ class RecordReader {
       if (found.has_holder) {
         reading_.SkipAndWarn("profiles and pages without posts", record.line);
       } else if (found.other_count == 0) {
+        reading_.CountRecord();
         reading_.SkipAndWarn("records without a post or an edge", record.line,
                              "--caption-column names the field of a text");
         has_unknown_ |=
@@ -234,6 +242,7 @@ class RecordReader {
 
   absl::Status AddPoint(const Json& record) {
     RETURN_IF_ERROR(reading_.Expect(record.line, Content::kPoints));
+    reading_.CountRecord();
     if (record.is_object() && options_.columns.empty()) {
       return reading_.Error(record.line, "name the coordinates with --columns");
     }

@@ -277,7 +277,8 @@ Likeness LikenessOf(const JsonFields& fields) {
         return value.path->meaning.open && HasHashtag(value.json->text);
       });
   if (fields.RankOf(kCaption) < kVagueRank || IsEdge(fields) ||
-      fields.HasText(kTags, kVagueRank) || (text && fields.Has(kTime))) {
+      fields.HasVector() || fields.HasText(kTags, kVagueRank) ||
+      (text && fields.Has(kTime))) {
     return Likeness::kSure;
   }
   const bool named = fields.Has(kId) || fields.Has(kUrl);

@@ -77,6 +77,11 @@ void FieldChoice::Settle() {
   settled_ = true;
 }
 
+bool FieldChoice::HasVectors() const {
+  return std::ranges::any_of(
+      fields_, [](const Field& field) { return field.meaning.vector; });
+}
+
 bool FieldChoice::IsBestAttribute(const Field& field) const {
   return std::ranges::none_of(fields_, [&](const Field& other) {
     return other.meaning.attribute == field.meaning.attribute && other.filled &&

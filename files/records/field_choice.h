@@ -56,6 +56,8 @@ class FieldChoice {
   Index Best(Role role) const { return best_[role]; }
   // Whether no field of the same attribute has a lower score.
   bool IsBestAttribute(const Field& field) const;
+  // Whether a field is that of --vector-column.
+  bool HasVectors() const;
   // The column with the time of day, which may go with a column of dates.
   Index clock() const { return clock_; }
   // False if different posts have the same URL.

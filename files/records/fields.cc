@@ -352,6 +352,12 @@ Meaning MeaningOf(std::string_view name, size_t position,
               .listed = true};
     }
   }
+  if (IsNamedBy(options.vector_column, name, position)) {
+    return {.role = kAttribute,
+            .rank = kFlagRank,
+            .attribute = "vector",
+            .vector = true};
+  }
   for (const std::string& kept : options.keep_columns) {
     if (IsNamedBy(kept, name, position)) return {kAttribute, kFlagRank, kept};
   }

@@ -66,6 +66,7 @@ struct Meaning {
   int rank = kUnnamedRank;
   std::string attribute;  // Its name in the post, for kAttribute.
   Subject subject = Subject::kRecord;
+  bool vector = false;   // The attribute is that of --vector-column.
   bool listed = false;   // The whole name is known, and not only its parts.
   bool title = false;    // The caption is a heading.
   bool keyed = false;    // Stored graphs have the links of this name as ids.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "files/records/edges.h"
+#include "files/records/vectors.h"
 #include "files/text.h"
 #include "himag/v1/graphs.pb.h"
 
@@ -19,11 +20,16 @@ static_assert(kBlockSide * kBlockSide <= kBlockEdges);
 absl::Status PointWriter::Add(int64_t line, std::optional<std::string_view> id,
                               std::span<const std::string_view> coordinates,
                               char decimal_mark) {
+  if (as_vectors_) {
+    return reading_.vectors().AddPoint(line, id, coordinates, decimal_mark);
+  }
   if (ids_.size() == kMostDenseNodes) {
-    return reading_.Error(line,
-                          "there are more than {} points, and every pair would "
-                          "be an edge; give edges to near neighbours instead",
-                          kMostDenseNodes);
+    return reading_.Error(
+        line,
+        "there are more than {} points, and every pair would "
+        "be an edge; read them with --as vectors instead, into a "
+        "graph with --metric euclidean",
+        kMostDenseNodes);
   }
   if (ids_.empty()) dimensions_ = coordinates.size();
   if (coordinates.size() != dimensions_) {

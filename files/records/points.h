@@ -22,7 +22,9 @@ inline constexpr size_t kMostDenseNodes = 20'000;
 // Gathers the points of all files, since the largest distance is among all.
 class PointWriter {
  public:
-  explicit PointWriter(Reading& reading) : reading_(reading) {}
+  // `as_vectors` passes each point on as a vector, and makes no edges.
+  PointWriter(Reading& reading, bool as_vectors)
+      : reading_(reading), as_vectors_(as_vectors) {}
 
   // Points without an id are numbered from 0.
   absl::Status Add(int64_t line, std::optional<std::string_view> id,
@@ -34,6 +36,7 @@ class PointWriter {
   double SquaredDistance(size_t a, size_t b) const;
 
   Reading& reading_;
+  bool as_vectors_;
   std::vector<std::string> ids_;
   absl::flat_hash_set<std::string> known_;
   size_t dimensions_ = 0;

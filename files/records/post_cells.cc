@@ -39,6 +39,7 @@ PostFields& PostAssembler::Assemble(int64_t line, std::span<const Cell> cells) {
   };
   post_.tags.clear();
   post_.attributes.clear();
+  post_.vector = {};
   attribute_scores_.clear();
   for (const Cell& cell : cells) {
     const Field& field = field_of(cell);
@@ -77,6 +78,10 @@ PostFields& PostAssembler::Assemble(int64_t line, std::span<const Cell> cells) {
 
 void PostAssembler::AddAttribute(const Field& field, std::string_view text) {
   if (IsNull(text)) return;
+  if (field.meaning.vector) {
+    post_.vector = text;
+    return;
+  }
   const std::string_view name = field.meaning.attribute;
   // With a column of likes for each platform, all but one hold 0.
   const bool may_be_filler = !field.meaning.listed && ParseCount(text) == 0;

@@ -7,6 +7,7 @@
 #include "files/records/field_choice.h"
 #include "files/records/html.h"
 #include "files/records/tag_list.h"
+#include "files/records/vectors.h"
 #include "files/text.h"
 #include "himag/v1/graphs.pb.h"
 
@@ -118,6 +119,8 @@ void PostWriter::Adopt(const FieldChoice& choice) {
   time_name_ = name_of(kTime);
   url_name_ = name_of(kUrl);
   url_names_posts_ = choice.url_names_posts();
+  numbered_ = !choice.Best(kId) && !choice.Best(kUrl) &&
+              !choice.Best(kCaption) && !choice.Best(kTags);
   if (choice.has_bad_ids()) reading_.AdviseAgainstSkipping();
 }
 
@@ -143,6 +146,11 @@ absl::Status PostWriter::Add(const PostFields& fields) {
     }
   }
   Fill(fields, next_->post);
+  if (reading_.options().attaches_vectors()) {
+    ASSIGN_OR_RETURN(const bool kept,
+                     reading_.vectors().Attach(fields, numbered_, next_->post));
+    if (!kept) return absl::OkStatus();
+  }
   next_->line = fields.line;
   if (order_ != DateOrder::kDetect) RETURN_IF_ERROR(Release());
   if (held_.empty()) {
@@ -253,7 +261,7 @@ void PostWriter::WarnOfCounts() {
         fmt::format("{} of {} records repeat an id and count once; {}",
                     repeat_count_, post_count_, advice));
   }
-  if (post_count_ > 1 && !has_text_) {
+  if (post_count_ > 1 && !has_text_ && !reading_.options().attaches_vectors()) {
     reading_.Warn(
         "no post has a caption or a tag; --caption-column or --tags-column "
         "names their field");

@@ -29,6 +29,8 @@ struct PostFields {
   std::string_view author;
   std::string_view url;
   std::vector<std::pair<std::string_view, std::string_view>> attributes;
+  std::string_view vector;  // A list of numbers.
+  int64_t record = 0;       // Its number among those that Reading counts.
 };
 
 // Sends one file's posts to the sink, in order. From a date such as 03/04/2024
@@ -69,6 +71,7 @@ class PostWriter {
   // The names of the fields, or empty.
   std::string id_name_, time_name_, url_name_;
   bool url_names_posts_ = true;
+  bool numbered_ = false;  // No field can give posts with vectors an id.
 
   int64_t post_count_ = 0;
   int64_t repeat_count_ = 0;

@@ -109,7 +109,12 @@ class PostColumns final : public ColumnReader {
 
   absl::Status Choose(bool days_from_1904) {
     RETURN_IF_ERROR(CheckFlags({kId, kCaption, kTags, kTime, kAuthor, kUrl}));
-    if (!Best(kCaption) && !Best(kTags)) {
+    if (!options_.vector_column.empty() && !choice_.HasVectors()) {
+      return NoSuchColumn("--vector-column", options_.vector_column);
+    }
+    const bool by_vectors =
+        choice_.HasVectors() || (!options_.vectors.empty() && Best(kId));
+    if (!Best(kCaption) && !Best(kTags) && !by_vectors) {
       return reading_.Error(
           layout_.header_line,
           "no column is known to hold captions or hashtags{}; "
@@ -208,9 +213,11 @@ class PostColumns final : public ColumnReader {
     for (Cell& cell : cells_) cell.text = TextIn(row, cell.field);
     PostFields& post = assembler_.Assemble(row.line, cells_);
     post.phrases = phrases_;
+    post.record = reading_.record_count() - 1;
     // Crawlers note a search that found nothing in a row of its own.
     if (post.id.value_or("").empty() && post.caption.empty() &&
         post.url.empty() && post.time.empty() && post.author.empty() &&
+        post.vector.empty() &&
         std::ranges::all_of(post.tags, &std::string_view::empty)) {
       reading_.SkipAndWarn("rows without a post", row.line);
       return absl::OkStatus();

@@ -82,6 +82,11 @@ double Fit(const Row& header, Rows below) {
 
 bool NamesPosts(const Row& row, const Names& names, Rows below,
                 const ReadOptions& options) {
+  // Posts that get vectors need no text.
+  if (options.attaches_vectors() && !names.has_number() &&
+      (names.Has(kId, kVagueRank) || names.Has(kAttribute, kFlagRank + 1))) {
+    return true;
+  }
   if (IsDigits(options.caption_column) || IsDigits(options.tags_column)) {
     return !names.has_number() && names.count() > 0 &&
            std::ranges::none_of(row.cells, [](std::string_view cell) {

@@ -27,6 +27,7 @@ class RowFilter {
     } else if (IsCommentHere(row)) {
       reading_.Skip("comments");
     } else if (!row.fault.empty()) {
+      reading_.CountRecord();
       return reading_.Reject(row.line, "{}", row.fault);
     } else if (RepeatsHeader(row, layout_)) {
       reading_.Skip("repeated headers");
@@ -34,6 +35,7 @@ class RowFilter {
       reading_.SkipAndWarn("rows of totals", row.line);
     } else if (width > layout_.columns.size() &&
                layout_.content != Content::kMatrix) {
+      reading_.CountRecord();
       return reading_.Reject(
           row.line, "the row has {} fields, but {} {}; {}", width,
           layout_.header_line > 0 ? "the header has" : "most have",
@@ -42,6 +44,7 @@ class RowFilter {
               ? "for lists of neighbours, pass --input-format metis"
               : "a field that holds the separator needs quotation marks");
     } else {
+      reading_.CountRecord();
       return reader_.Add(row);
     }
     return absl::OkStatus();

@@ -20,7 +20,10 @@ constexpr std::string_view kOpening = R"(<?xml version="1.0" encoding="UTF-8"?>
 <key id="url" for="node" attr.name="url" attr.type="string"/>
 <key id="tags" for="node" attr.name="tags" attr.type="string"/>
 <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
-<graph edgedefault="undirected">
+)";
+constexpr std::string_view kAssignmentKeys =
+    R"(<key id="assigned" for="node" attr.name="assigned" attr.type="boolean"/>
+<key id="score" for="node" attr.name="score" attr.type="double"/>
 )";
 
 // XML has no way to write most controls. They become text such as \u001b, so
@@ -47,7 +50,8 @@ std::string Escaped(std::string_view text) {
 
 }  // namespace
 
-GraphmlWriter::GraphmlWriter(const Tree& tree, std::FILE* out) : out_(out) {
+GraphmlWriter::GraphmlWriter(const Tree& tree, std::FILE* out)
+    : tree_(tree), out_(out) {
   std::vector<Node> rows(tree.rows().size());
   for (const Tree::Entry& entry : tree.entries()) {
     const v1::Cluster& cluster = entry.cluster();
@@ -62,6 +66,8 @@ GraphmlWriter::GraphmlWriter(const Tree& tree, std::FILE* out) : out_(out) {
     nodes_[tree.rows()[row]] = rows[row];
   }
   Write(kOpening, out_);
+  if (tree.assignments()) Write(kAssignmentKeys, out_);
+  Write("<graph edgedefault=\"undirected\">\n", out_);
 }
 
 void GraphmlWriter::AddNode(const std::string& id, const v1::Post& post) {
@@ -72,7 +78,11 @@ void GraphmlWriter::AddNode(const std::string& id, const v1::Post& post) {
     if (value.empty()) return;
     line += fmt::format(R"(<data key="{}">{}</data>)", key, Escaped(value));
   };
-  add("cluster", std::to_string(node.cluster));
+  const Assignment* assignment = tree_.AssignmentOf(id);
+  add("cluster",
+      std::to_string(assignment ? assignment->cluster : node.cluster));
+  if (tree_.assignments()) add("assigned", assignment ? "true" : "false");
+  if (assignment) add("score", fmt::format("{}", assignment->score));
   add("coarsest", std::to_string(node.coarsest));
   add("finest", std::to_string(node.finest));
   add("author", post.author());

@@ -13,10 +13,11 @@
 namespace himag::files {
 
 // A node has the ids of its selected, coarsest and finest cluster, or 0, and
-// what its post says. Add all nodes, and then the edges.
+// what its post says. An assigned one has its cluster, and its score too. Add
+// all nodes, and then the edges.
 class GraphmlWriter {
  public:
-  // `out` is not owned.
+  // `tree` and `out` must outlive this object.
   GraphmlWriter(const Tree& tree, std::FILE* out);
 
   // `post` may be empty.
@@ -33,6 +34,7 @@ class GraphmlWriter {
     bool added = false;
   };
 
+  const Tree& tree_;
   std::FILE* out_;
   absl::flat_hash_map<std::string, Node> nodes_;
 };

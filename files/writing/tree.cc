@@ -8,6 +8,20 @@
 
 namespace himag::files {
 
+std::vector<std::string> AssignedColumns(bool assigns,
+                                         std::vector<std::string> before) {
+  if (assigns) before.insert(before.end(), {"assigned", "score"});
+  return before;
+}
+
+void PrintAssigned(const Assignment* assignment, RowPrinter& printer) {
+  if (assignment == nullptr) {
+    printer.Bool(false).Null();
+  } else {
+    printer.Bool(true).Number(assignment->score);
+  }
+}
+
 absl::Status Tree::Add(v1::ReadTreeResponse& part) {
   for (std::string& id : *part.mutable_row_ids())
     rows_.push_back(std::move(id));
@@ -22,6 +36,21 @@ absl::Status Tree::Add(v1::ReadTreeResponse& part) {
     entries_.push_back(std::move(entry));
   }
   return absl::OkStatus();
+}
+
+const Assignment* Tree::AssignmentOf(const std::string& id) const {
+  if (!assignments_) return nullptr;
+  const auto found = assignments_->find(id);
+  return found == assignments_->end() ? nullptr : &found->second;
+}
+
+std::map<int64_t, std::vector<std::string>> Tree::AssignedNodes() const {
+  std::map<int64_t, std::vector<std::string>> nodes;
+  if (!assignments_) return nodes;
+  for (const auto& [id, assignment] : *assignments_) {
+    nodes[assignment.cluster].push_back(id);
+  }
+  return nodes;
 }
 
 std::vector<uint32_t> Tree::MembersOf(const Entry& entry) const {
@@ -57,6 +86,8 @@ absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out,
       "id", "parent", "parents", "size", "stability", "cohesion", "selected"};
   if (topics != nullptr) columns.insert(columns.end(), {"name", "terms"});
   columns.emplace_back("members");
+  if (tree.assignments()) columns.insert(columns.end(), {"assigned", "scores"});
+  auto assigned = tree.AssignedNodes();
   RowPrinter printer(format, std::move(columns), out);
   std::vector<std::string_view> members;
   for (const Tree::Entry& entry : tree.entries()) {
@@ -80,6 +111,12 @@ absl::Status WriteClusters(const Tree& tree, Format format, std::FILE* out,
       PrintTopic(topic == topics->end() ? cluster : topic->second, printer);
     }
     printer.Texts(members);
+    if (!tree.assignments()) continue;
+    std::vector<double> scores;
+    for (const std::string& id : assigned[cluster.id()]) {
+      scores.push_back(tree.AssignmentOf(id)->score);
+    }
+    printer.Texts(assigned[cluster.id()]).Numbers(scores);
   }
   return printer.Finish();
 }

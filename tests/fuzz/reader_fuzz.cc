@@ -8,6 +8,7 @@
 #include <zip.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <string>
 #include <string_view>
@@ -33,6 +34,9 @@ class Checker final : public Sink {
     RequireId(post.id());
     Require(IsUtf8(post.caption()) && IsUtf8(post.author()) &&
             IsUtf8(post.url()) && std::ranges::all_of(post.tags(), IsUtf8));
+    for (const float number : post.vector()) Require(std::isfinite(number));
+    if (dimension_ == 0) dimension_ = post.vector_size();
+    Require(post.vector().empty() || post.vector_size() == dimension_);
     return absl::OkStatus();
   }
 
@@ -54,6 +58,9 @@ class Checker final : public Sink {
   void Warn(std::string_view message) override {
     Require(Printable(message) == message);
   }
+
+ private:
+  int dimension_ = 0;
 };
 
 ReadOptions OptionsOf(char choice) {
@@ -71,6 +78,8 @@ ReadOptions OptionsOf(char choice) {
   if (letter == 'k') options.input_format = "metis";
   if (letter == 'n') options.caption_column = "2";
   if (letter == 'h') options.header = "yes";
+  if (letter == 'v') options.vector_column = "v";
+  if (letter == 't') options.as = Content::kVectors;
   return options;
 }
 

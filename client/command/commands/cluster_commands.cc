@@ -4,6 +4,7 @@
 #include "client/command/commands/commands.h"
 #include "client/command/flags/period.h"
 #include "client/command/printing/activity.h"
+#include "client/command/printing/cluster_query.h"
 #include "client/command/printing/results.h"
 
 namespace himag::command {
@@ -49,6 +50,11 @@ class ListClusters final : public TargetCommand {
     only.Parsed("--parent", "ID",
                 "Just below this one, selected or not; 0 is the top",
                 ParseCount, [this](int64_t id) { filters_.set_parent_id(id); });
+    only.Parsed("--level", "N",
+                "At this one of `himag levels`, selected or not: a flat cut",
+                ParseCount, [this](int64_t level) {
+                  filters_.set_level(std::min<int64_t>(level, INT32_MAX));
+                });
     only.Text("--about", "TEXT", *filters_.mutable_about(),
               "About these words or tags");
     only.Choice("--profile", profile_,
@@ -99,7 +105,9 @@ class Show final : public TargetCommand {
 
     if (session.for_people()) {
       PrintFigures(cluster);
-      if (cluster.has_activity()) SayActivity(cluster);
+      if (cluster.has_activity() && !HasOnlyVectors(cluster)) {
+        SayActivity(cluster);
+      }
       Line("Members", absl::StrJoin(members, " ") +
                           (listed.total_size() > kFew ? " ..." : ""));
       return Describe(client, cluster);
@@ -174,6 +182,11 @@ class Show final : public TargetCommand {
                                const v1::Cluster& cluster) {
     if (!cluster.has_description()) return absl::OkStatus();
     const v1::Description& description = cluster.description();
+    if (HasOnlyVectors(cluster)) {
+      const auto ids = IdsOf(description.typical_posts());
+      Line("Typical", fmt::format("{}", fmt::join(ids, " ")));
+      return absl::OkStatus();
+    }
     if (description.has_first_post_time()) {
       Line("Posted", DayOf(description.first_post_time()) + " to " +
                          DayOf(description.last_post_time()));
@@ -203,9 +216,8 @@ class Show final : public TargetCommand {
     for (const v1::Post& post : description.typical_posts()) {
       Say("  {}{}{}", post.url().empty() ? post.id() : post.url(),
           post.author().empty() ? "" : " by ", post.author());
-      Say("    {}", post.caption().empty()
-                        ? "#" + absl::StrJoin(post.tags(), " #")
-                        : post.caption());
+      const std::string text = Excerpt(post, SIZE_MAX);
+      if (!text.empty()) Say("    {}", text);
     }
     return absl::OkStatus();
   }
@@ -223,10 +235,13 @@ class ListMembers final : public TargetCommand {
 
   absl::Status RunWith(const Session& session, const Client& client) override {
     ASSIGN_OR_RETURN(const auto cluster, FindCluster(client, target_, id_));
-    const bool posts = cluster.has_description();
+    const bool posts = cluster.has_description() &&
+                       !(session.for_people() && HasOnlyVectors(cluster));
     ASSIGN_OR_RETURN(const auto listed,
                      MembersOf(client, cluster, posts, limit_.rows(session)));
-    if (session.for_people() && !cluster.terms().empty()) {
+    const bool by_captions =
+        !cluster.terms().empty() || cluster.description().tags().empty();
+    if (session.for_people() && posts && by_captions) {
       return PrintCaptions(session, listed);
     }
     files::RowPrinter printer = session.Printer(MemberColumns(posts));
@@ -237,7 +252,7 @@ class ListMembers final : public TargetCommand {
   }
 
  private:
-  // The posts of a topic may have no tags to tell them by.
+  // Posts that words or vectors link may have no tags to tell them by.
   absl::Status PrintCaptions(const Session& session,
                              const v1::ListMembersResponse& listed) const {
     files::RowPrinter printer =

@@ -33,6 +33,7 @@ void AddBriefingCommands(CommandLine& line);
 void AddCurationCommands(CommandLine& line);
 void AddClusterCommands(CommandLine& line);
 void AddLookupCommands(CommandLine& line);
+void AddMatchCommands(CommandLine& line);
 void AddExportCommands(CommandLine& line);
 void AddWeekCommands(CommandLine& line);
 void AddScoreCommands(CommandLine& line);

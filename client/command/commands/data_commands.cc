@@ -325,7 +325,8 @@ class Rollback final : public TargetCommand {
 }  // namespace
 
 void AddDataCommands(CommandLine& line) {
-  line.Add<Add>("add", "Store posts or edges, creating the graph if need be");
+  line.Add<Add>("add",
+                "Store posts, vectors or edges, creating the graph if need be");
   line.Add<Remove>("remove", "Remove posts, nodes or edges");
   line.Add<Rollback>("rollback", "Undo: return to an earlier version");
   line.Add<Purge>("purge", "Erase what was removed from snapshots and disk");

@@ -13,6 +13,7 @@
 #include "client/command/printing/picture.h"
 #include "client/command/printing/results.h"
 #include "client/command/saving/output_file.h"
+#include "client/command/saving/vector_export.h"
 #include "files/writing/graphml.h"
 #include "files/writing/hma.h"
 
@@ -29,9 +30,10 @@ struct Export {
   Target target;
   v1::Graph graph;
   v1::Snapshot snapshot;
-  bool by_words = false;  // The edges are the clustering's, not the graph's.
+  bool own_links = false;  // The edges are the clustering's, not the graph's.
   bool whole_tree = false;
   std::string path;
+  std::string ids_path;
   Format format = Format::kJsonl;
   std::FILE* out = nullptr;
 
@@ -59,7 +61,7 @@ absl::Status ForEachBlock(const Export& job,
                           absl::FunctionRef<void(const v1::EdgeBlock&)> visit) {
   v1::ReadEdgesRequest request;
   request.set_graph(job.graph.name());
-  if (job.by_words) request.set_clustering(job.target.ClusteringName());
+  if (job.own_links) request.set_clustering(job.target.ClusteringName());
   return job.client.Read(&Graphs::ReadEdges, request,
                          [&](const v1::ReadEdgesResponse& part) {
                            visit(part.edges());
@@ -124,31 +126,48 @@ absl::Status ExportClusters(const Export& job) {
 
 absl::Status ExportMembers(const Export& job) {
   ASSIGN_OR_RETURN(const files::Tree tree,
-                   FetchTree(job.client, job.snapshot.name()));
+                   FetchAssignedTree(job.client, job.snapshot));
   ASSIGN_OR_RETURN(const auto rows, FetchRows(job, tree));
+  const bool assigns = tree.assignments().has_value();
   files::RowPrinter printer(
-      job.format, MemberColumns(job.has_posts(), {"cluster"}), job.out);
+      job.format,
+      files::AssignedColumns(assigns,
+                             MemberColumns(job.has_posts(), {"cluster"})),
+      job.out);
   for (const files::Tree::Entry& entry : tree.entries()) {
     if (!entry.cluster().selected() && !job.whole_tree) continue;
     for (const uint32_t row : tree.MembersOf(entry)) {
       PrintMember(job.has_posts(), rows[row],
                   printer.Integer(entry.cluster().id()));
+      if (assigns) files::PrintAssigned(nullptr, printer);
     }
+  }
+  for (const v1::Member& row : rows) {
+    const files::Assignment* assignment = tree.AssignmentOf(row.id());
+    if (assignment == nullptr) continue;
+    PrintMember(job.has_posts(), row, printer.Integer(assignment->cluster));
+    files::PrintAssigned(assignment, printer);
   }
   return printer.Finish();
 }
 
 absl::Status ExportNodes(const Export& job) {
   ASSIGN_OR_RETURN(const files::Tree tree,
-                   FetchTree(job.client, job.snapshot.name()));
+                   FetchAssignedTree(job.client, job.snapshot));
   ASSIGN_OR_RETURN(const std::vector<std::string> ids, AllNodes(job, tree));
   std::vector<int64_t> clusters = tree.SelectedClusters();
   clusters.resize(ids.size());
-  files::RowPrinter printer(job.format, {"row", "id", "cluster"}, job.out);
+  const bool assigns = tree.assignments().has_value();
+  files::RowPrinter printer(
+      job.format, files::AssignedColumns(assigns, {"row", "id", "cluster"}),
+      job.out);
   int64_t row = 0;
   for (size_t i = 0; i < ids.size(); ++i) {
-    if (!ids[i].empty())
-      PrintId(clusters[i], printer.Integer(row++).Text(ids[i]));
+    if (ids[i].empty()) continue;
+    const files::Assignment* assignment = tree.AssignmentOf(ids[i]);
+    PrintId(assignment == nullptr ? clusters[i] : assignment->cluster,
+            printer.Integer(row++).Text(ids[i]));
+    if (assigns) files::PrintAssigned(assignment, printer);
   }
   return printer.Finish();
 }
@@ -196,7 +215,7 @@ absl::Status ExportGraphml(const Export& job) {
         job.snapshot.number()));
   }
   ASSIGN_OR_RETURN(const files::Tree tree,
-                   FetchTree(job.client, job.snapshot.name()));
+                   FetchAssignedTree(job.client, job.snapshot));
   ASSIGN_OR_RETURN(const std::vector<std::string> ids, AllNodes(job, tree));
   files::GraphmlWriter writer(tree, job.out);
   const absl::flat_hash_set<std::string_view> known(ids.begin(), ids.end());
@@ -247,6 +266,10 @@ absl::Status ExportPosts(const Export& job) {
   return printer.Finish();
 }
 
+absl::Status ExportVectors(const Export& job) {
+  return WriteVectors(job.client, job.graph, job.out, job.ids_path);
+}
+
 absl::Status ExportSvg(const Export& job) {
   ASSIGN_OR_RETURN(const Overview all, FetchOverview(job.client, job.target));
   files::Write(DrawSvg(all), job.out);
@@ -282,6 +305,11 @@ constexpr Kind kKinds[] = {
      .write = ExportPosts,
      .of_snapshot = false,
      .of_clustering = false},
+    {.name = "vectors",
+     .write = ExportVectors,
+     .of_snapshot = false,
+     .of_clustering = false,
+     .usual_format = std::nullopt},
     {.name = "graphml", .write = ExportGraphml, .usual_format = std::nullopt},
     {.name = "linkage", .write = ExportLinkage, .usual_format = Format::kTable},
     {.name = "genediver",
@@ -308,6 +336,8 @@ class ExportCommand final : public TargetCommand {
     flags.Switch(
         "--all", whole_tree_,
         "For members: those of all clusters, not only of the selected");
+    flags.Path("--ids", "PATH", ids_path_,
+               "For vectors: a file that gets the id of each row");
   }
 
   absl::Status Check(const Session& session) const override {
@@ -328,6 +358,9 @@ class ExportCommand final : public TargetCommand {
     if (!kind_->takes_all && whole_tree_) {
       return InvalidArgument("--what {} takes no --all", kind_->name);
     }
+    if (kind_->write != ExportVectors && !ids_path_.empty()) {
+      return InvalidArgument("only --what vectors takes --ids");
+    }
     if (!kind_->is_briefing && period_.given()) {
       return InvalidArgument("only --what html takes --until and --period");
     }
@@ -340,15 +373,16 @@ class ExportCommand final : public TargetCommand {
                .target = target_,
                .whole_tree = whole_tree_,
                .path = path_,
+               .ids_path = ids_path_,
                .format = session.format(FormatOfPath())};
     ASSIGN_OR_RETURN(job.graph, FetchGraph(client, target_));
     if (kind_->of_snapshot && !kind_->is_briefing) {
       ASSIGN_OR_RETURN(job.snapshot,
                        FetchSnapshot(client, target_.SnapshotName()));
       job.target.snapshot = job.snapshot.number();
-      job.by_words = job.snapshot.links() == kWordLinks;
+      job.own_links = AreOwnLinks(job.snapshot.links());
     } else if (!kind_->of_snapshot && target_.clustering) {
-      ASSIGN_OR_RETURN(job.by_words, LinksByWords(client));
+      ASSIGN_OR_RETURN(job.own_links, HasOwnLinks(client));
     }
     if (kind_->to_folder) return kind_->write(job);
     ASSIGN_OR_RETURN(const auto file, OutputFile::Open(path_));
@@ -358,13 +392,13 @@ class ExportCommand final : public TargetCommand {
   }
 
  private:
-  // Whether the clustering that --clustering names has links by words.
-  absl::StatusOr<bool> LinksByWords(const Client& client) const {
+  // Whether the clustering that --clustering names has links of its own.
+  absl::StatusOr<bool> HasOwnLinks(const Client& client) const {
     ASSIGN_OR_RETURN(
         const v1::Clustering clustering,
         client.Call(&Clusterings::GetClustering,
                     Named<v1::GetClusteringRequest>(target_.ClusteringName())));
-    if (clustering.effective_links() == kWordLinks) return true;
+    if (AreOwnLinks(clustering.effective_links())) return true;
     if (target_.ClusteringId() != client::kDefaultClustering) return false;
     return AsBadUsage(
         InvalidArgument("the clustering default has the graph's own edges, so "
@@ -380,6 +414,7 @@ class ExportCommand final : public TargetCommand {
   Period period_;
   const Kind* kind_ = kKinds;
   std::string path_;
+  std::string ids_path_;
   bool whole_tree_ = false;
 };
 

@@ -4,6 +4,7 @@
 #include "client/command/flags/input.h"
 #include "client/command/flags/settings.h"
 #include "client/command/frame/field_flags.h"
+#include "client/command/printing/cluster_query.h"
 #include "client/command/printing/engagement.h"
 #include "client/command/printing/results.h"
 #include "client/sample/sample.h"
@@ -33,8 +34,9 @@ class ClusterFiles final : public Command {
     ASSIGN_OR_RETURN(const Client client, session.OpenTemporary());
     Target target;
     target.graph = "files";
+    if (input_.attaches_vectors()) settings_.LinkByVectorsByDefault();
     RETURN_IF_ERROR(settings_.Create(client, target));
-    RETURN_IF_ERROR(input_.Upload(client, target).status());
+    RETURN_IF_ERROR(input_.UploadInParts(client, target));
     ASSIGN_OR_RETURN(const v1::Graph graph, FetchGraph(client, target));
     settings_.WarnIfUnused(graph.kind());
     ASSIGN_OR_RETURN(const v1::Job job,
@@ -65,14 +67,21 @@ class RecordPrinter final : public files::Sink {
   RecordPrinter(const Session& session, int64_t limit)
       : session_(session), limit_(limit) {}
 
+  absl::StatusOr<files::VectorRules> ExpectVectors(bool /*numbered*/) override {
+    has_vectors_ = true;
+    return files::VectorRules();
+  }
+
   absl::Status AddPost(v1::Post& post) override {
     if (!Admit()) return absl::OkStatus();
     if (!printer_) {
       // A table cuts the tags short unless they are last, so it has no columns
       // for counts that the file lacks.
       counted_ = !session_.for_people() || !post.attributes().empty();
-      printer_.emplace(session_.Printer(
-          counted_ ? EngagementColumns(PostColumns()) : PostColumns()));
+      std::vector<std::string> columns =
+          counted_ ? EngagementColumns(PostColumns()) : PostColumns();
+      if (has_vectors_) columns.emplace_back("vector");
+      printer_.emplace(session_.Printer(columns));
     }
     const std::vector<std::string> items(post.tags().begin(),
                                          post.tags().end());
@@ -82,6 +91,7 @@ class RecordPrinter final : public files::Sink {
     }
     PrintPost(post.id(), post, *printer_);
     if (counted_) PrintEngagement(post, *printer_);
+    if (has_vectors_) PrintVector(post);
     return absl::OkStatus();
   }
 
@@ -106,6 +116,20 @@ class RecordPrinter final : public files::Sink {
   int64_t printed() const { return printed_; }
 
  private:
+  // People see only its start.
+  void PrintVector(const v1::Post& post) {
+    constexpr size_t kShownNumbers = 4;
+    std::vector<double> numbers(post.vector().begin(), post.vector().end());
+    if (!session_.for_people()) {
+      printer_->Numbers(numbers);
+      return;
+    }
+    const bool cut = numbers.size() > kShownNumbers;
+    if (cut) numbers.resize(kShownNumbers);
+    printer_->Text(
+        fmt::format("{:.3g}{}", fmt::join(numbers, " "), cut ? " …" : ""));
+  }
+
   bool Admit() {
     if (limit_ > 0 && printed_ == limit_) return false;
     ++printed_;
@@ -116,6 +140,7 @@ class RecordPrinter final : public files::Sink {
   const int64_t limit_;
   int64_t printed_ = 0;
   bool counted_ = false;  // Posts have the columns of their engagement.
+  bool has_vectors_ = false;
   std::optional<files::RowPrinter> printer_;
 };
 

@@ -148,10 +148,13 @@ class ListGraphs final : public Command {
     ASSIGN_OR_RETURN(const Client client, session.Connect());
     ASSIGN_OR_RETURN(const auto listed,
                      client.List(&Graphs::ListGraphs, v1::ListGraphsRequest()));
-    files::RowPrinter printer = session.Printer(
+    std::vector<std::string> columns(
         {"name", "kind", "nodes", "edges", "version", "updated_at", "threshold",
          "regularizer", "retention", "auto_refresh_delay", "tag_weights",
          "keep_edges", "ignored_tags"});
+    const bool vectors = std::ranges::any_of(listed.graphs(), HasMetric);
+    if (vectors) columns.insert(columns.end(), {"dimension", "metric"});
+    files::RowPrinter printer = session.Printer(columns);
     for (const v1::Graph& graph : listed.graphs()) {
       printer.Text(client::IdOf(graph.name()));
       PrintText(graph.kind() == v1::Graph::KIND_UNSPECIFIED
@@ -174,8 +177,19 @@ class ListGraphs final : public Command {
                        ? "essential"
                        : "all");
       printer.Texts(Views(similarity.ignored_tags()));
+      if (!vectors) continue;
+      PrintId(graph.dimension(), printer);
+      PrintText(HasMetric(graph)
+                    ? WordOf(v1::Graph::Metric_Name(graph.metric()))
+                    : "",
+                printer);
     }
     return printer.Finish();
+  }
+
+ private:
+  static bool HasMetric(const v1::Graph& graph) {
+    return graph.metric() != v1::Graph::METRIC_UNSPECIFIED;
   }
 };
 
@@ -194,11 +208,15 @@ class ListClusterings final : public TargetCommand {
         "select", "max_size", "min_cohesion", "coverage", "parameters"};
     const bool shows_links =
         session.for_people() &&
-        std::ranges::count(listed.clusterings(), kWordLinks,
-                           &v1::Clustering::effective_links) > 0;
+        std::ranges::any_of(listed.clusterings(), AreOwnLinks,
+                            &v1::Clustering::effective_links);
     if (shows_links) columns.insert(columns.begin() + 2, "links");
     // Programs may count on the places of the other columns.
     if (!session.for_people()) columns.emplace_back("links");
+    const bool assigns = std::ranges::any_of(listed.clusterings(),
+                                             &v1::Selection::assign_background,
+                                             &v1::Clustering::selection);
+    if (assigns) columns.emplace_back("assign_background");
     files::RowPrinter printer = session.Printer(columns);
     for (const v1::Clustering& clustering : listed.clusterings()) {
       printer.Text(client::IdOf(clustering.name())).Text(clustering.method());
@@ -219,6 +237,7 @@ class ListClusterings final : public TargetCommand {
       printer.Texts(parameters);
       if (!session.for_people())
         PrintText(clustering.effective_links(), printer);
+      if (assigns) printer.Bool(selection.assign_background());
     }
     return printer.Finish();
   }

@@ -10,6 +10,7 @@
 #include "absl/time/civil_time.h"
 #include "absl/time/clock.h"
 #include "client/command/flags/dry_run.h"
+#include "client/command/flags/vector_rules.h"
 #include "client/command/frame/field_flags.h"
 #include "client/command/printing/results.h"
 
@@ -41,6 +42,15 @@ absl::CivilDay MondayOf(absl::Time time) {
 // Keeps the last version of each post, as one batch would.
 class WeekSorter final : public files::Sink {
  public:
+  WeekSorter(const Client& client, const Target& target)
+      : client_(client), target_(target) {}
+
+  absl::StatusOr<files::VectorRules> ExpectVectors(bool numbered) override {
+    if (!numbered) return FetchVectorRules(client_, target_);
+    return InvalidArgument(
+        "--by-week takes posts with ids and times; give a file of them, and "
+        "the vectors beside it with --vectors");
+  }
   absl::Status AddPost(v1::Post& post) override {
     if (posts_.size() % 1024 == 0) {
       ShowProgress("Reading: " + Counted(posts_.size(), "post"));
@@ -105,6 +115,8 @@ class WeekSorter final : public files::Sink {
     week.Take(posts);
   }
 
+  const Client& client_;
+  const Target& target_;
   // Sorted by id, so that a batch does not depend on the order of the rows.
   std::map<std::string, HeldPost> posts_;
 };
@@ -206,7 +218,7 @@ absl::Status AddByWeek(const Client& client, const Target& target,
   RETURN_IF_ERROR(CheckServerValidates(client, "--by-week"));
   const WeekPlayer player(client, target, request_id);
   ASSIGN_OR_RETURN(const int32_t separate, player.SeparateWeeks());
-  WeekSorter sorter;
+  WeekSorter sorter(client, target);
   RETURN_IF_ERROR(input.Read(sorter).status());
   const std::vector<Week> weeks = sorter.TakeWeeks(separate);
 
@@ -228,6 +240,7 @@ absl::Status AddByWeek(const Client& client, const Target& target,
                     weeks[i].Name())));
     TellOfWeek(weeks[i], *batch, observer);
   }
+  if (input.attaches_vectors()) WarnIfVectorsAreUnused(client, target);
   return player.WarnOfLatestSnapshots();
 }
 

@@ -1,5 +1,8 @@
 #include "client/command/flags/input.h"
 
+#include "client/command/flags/vector_rules.h"
+#include "files/text.h"
+
 namespace himag::command {
 namespace {
 
@@ -29,6 +32,8 @@ constexpr struct {
     {"--time-column", "COL", &ReadOptions::time_column, "Their times"},
     {"--author-column", "COL", &ReadOptions::author_column, "Their authors"},
     {"--url-column", "COL", &ReadOptions::url_column, "Their links"},
+    {"--vector-column", "COL", &ReadOptions::vector_column,
+     "Their vectors, each a list of numbers"},
     {"--source-column", "COL", &ReadOptions::source_column, "One end of edges"},
     {"--target-column", "COL", &ReadOptions::target_column, "The other end"},
     {"--weight-column", "COL", &ReadOptions::weight_column, "Their weights"},
@@ -36,12 +41,26 @@ constexpr struct {
 
 class UploadSink final : public files::Sink {
  public:
-  explicit UploadSink(client::Uploader& uploader) : uploader_(uploader) {}
+  // With `in_parts`, posts that come with vectors go in batches of their own.
+  UploadSink(const Client& client, const Target& target,
+             client::Uploader& uploader, bool in_parts)
+      : client_(client),
+        target_(target),
+        uploader_(uploader),
+        in_parts_(in_parts) {}
 
+  absl::StatusOr<files::VectorRules> ExpectVectors(bool numbered) override {
+    has_vectors_ = true;
+    if (numbered) uploader_.RefuseToReplace();
+    return FetchVectorRules(client_, target_);
+  }
   absl::Status AddPost(v1::Post& post) override {
     if (++count_ % 1024 == 0)
       ShowProgress("Reading: " + Counted(count_, "post"));
-    return uploader_.TakePost(post);
+    if (!in_parts_ || !has_vectors_) return uploader_.TakePost(post);
+    part_bytes_ += post.ByteSizeLong() + sizeof(post);
+    part_.emplace_back().Swap(&post);
+    return part_bytes_ < kVectorPartBytes ? absl::OkStatus() : SendPart();
   }
   absl::Status AddEdges(v1::EdgeBlock& block) override {
     count_ += block.sources_size();
@@ -50,34 +69,74 @@ class UploadSink final : public files::Sink {
   }
   void Warn(std::string_view message) override { command::Warn(message); }
 
+  // Stores the posts that are held, if any.
+  absl::Status SendPart() {
+    if (part_.empty()) return absl::OkStatus();
+    const auto produce = [this](client::Uploader& uploader) {
+      for (v1::Post& post : part_) RETURN_IF_ERROR(uploader.TakePost(post));
+      return absl::OkStatus();
+    };
+    ASSIGN_OR_RETURN(
+        const v1::Batch batch,
+        client_.Upload(target_.GraphName(), produce, {.repeatable = false}));
+    for (const std::string& warning : batch.warnings()) Warn(warning);
+    part_.clear();
+    part_bytes_ = 0;
+    return absl::OkStatus();
+  }
+
   int64_t count() const { return count_; }
+  bool has_vectors() const { return has_vectors_; }
 
  private:
+  static constexpr size_t kVectorPartBytes = 16 << 20;
+
+  const Client& client_;
+  const Target& target_;
   client::Uploader& uploader_;
+  const bool in_parts_;
   int64_t count_ = 0;
+  bool has_vectors_ = false;
+  std::vector<v1::Post> part_;
+  size_t part_bytes_ = 0;
 };
 
 }  // namespace
 
-Input::Input(const Flags& flags) {
-  flags
-      .Add("FILE", "", "Files or folders; - is standard input",
-           [this](const std::string& path) {
-             paths_.push_back(path);
-             return absl::OkStatus();
-           })
-      .Repeated()
-      .Required();
+Input::Input(const Flags& flags, Use use) {
+  const auto add_path = [this](const std::string& path) {
+    paths_.push_back(path);
+    return absl::OkStatus();
+  };
+  if (use == kRecords) {
+    flags.Add("FILE", "", "Files or folders; - is standard input", add_path)
+        .Repeated()
+        .Required();
+    flags.Path("--vectors", "FILE.npy", options_.vectors,
+               "The posts' vectors, with a row for each record");
+  } else {
+    flags.Add("--file", "FILE", "Many posts, as `himag add` reads them",
+              add_path);
+    flags.Add("--vectors", "FILE.npy", "Many vectors", add_path);
+    flags.Add("--captions", "FILE", "Many captions, one on each line",
+              [this, add_path](const std::string& path) {
+                options_.caption_lines = true;
+                return add_path(path);
+              });
+  }
+  flags.Path("--ids", "FILE", options_.ids,
+             "An id for each row of an .npy file [the rows' numbers, from 0]");
 
   const Flags reading = flags.Under("Reading (detected unless given)");
   reading.Choice("--as", options_.as,
                  {{"posts", files::Content::kPosts},
                   {"edges", files::Content::kEdges},
                   {"points", files::Content::kPoints},
+                  {"vectors", files::Content::kVectors},
                   {"matrix", files::Content::kMatrix}},
                  "What the files hold");
   reading.Parsed(
-      "--columns", "COL,...", "The coordinates of points", ParseList,
+      "--columns", "COL,...", "The coordinates of points or vectors", ParseList,
       [this](const std::vector<std::string>& all) { options_.columns = all; });
   reading.Choice("--weights", options_.weights,
                  {{"similarities", files::Weights::kSimilarities},
@@ -123,6 +182,10 @@ absl::Status Input::Check() const {
     return InvalidArgument(
         "--weight-scale needs --weights counts or distances");
   }
+  if (std::ranges::count(paths_, "-") > 0 &&
+      (options_.vectors == "-" || options_.ids == "-")) {
+    return InvalidArgument("only one of the files can be standard input");
+  }
   return files::CheckOptions(options_);
 }
 
@@ -130,9 +193,45 @@ absl::StatusOr<v1::Batch> Input::Upload(const Client& client,
                                         const Target& target,
                                         const std::string& request_id,
                                         bool dry_run) const {
-  const auto produce = [this](client::Uploader& uploader) {
-    UploadSink sink(uploader);
-    RETURN_IF_ERROR(Read(sink).status());
+  return Send(client, target,
+              {.request_id = request_id, .validate_only = dry_run},
+              /*in_parts=*/false);
+}
+
+absl::Status Input::UploadInParts(const Client& client,
+                                  const Target& target) const {
+  return Send(client, target, {}, /*in_parts=*/true).status();
+}
+
+absl::Status Input::WithAdviceOnVectors(const absl::Status& error) const {
+  const std::string_view message = MessageOf(error);
+  std::string_view advice;
+  if (absl::IsAlreadyExists(error) && files::Contains(message, "overwrite")) {
+    advice =
+        "these are only the numbers of the rows, from 0. Name others with "
+        "--ids FILE or --id-column, which can also replace posts on purpose";
+  } else if (files::Contains(message, "(--max-batch-bytes); send")) {
+    advice = "split the file, and give each part its --ids or --vectors";
+  } else {
+    return error;
+  }
+  const std::string place = paths_ == std::vector<std::string>{"-"}
+                                ? "standard input"
+                                : fmt::format("{}", fmt::join(paths_, ", "));
+  return {error.code(), fmt::format("{}: {}: {}", place, message, advice)};
+}
+
+absl::StatusOr<v1::Batch> Input::Send(const Client& client,
+                                      const Target& target,
+                                      client::UploadOptions options,
+                                      bool in_parts) const {
+  bool has_vectors = false;
+  const auto produce = [&](client::Uploader& uploader) {
+    UploadSink sink(client, target, uploader, in_parts);
+    const absl::Status read = Read(sink).status();
+    has_vectors = sink.has_vectors();
+    RETURN_IF_ERROR(read);
+    RETURN_IF_ERROR(sink.SendPart());
     if (sink.count() == 0) {
       Warn(
           "the input holds no posts or edges; `himag inspect` shows what was "
@@ -141,20 +240,23 @@ absl::StatusOr<v1::Batch> Input::Upload(const Client& client,
     ShowProgress("Storing");
     return absl::OkStatus();
   };
+  options.repeatable = files::CanReadAgain(paths_, options_);
+  options.create_graph = true;
+  options.from_points = options_.joins_points();
   absl::StatusOr<v1::Batch> batch =
-      client.Upload(target.GraphName(), produce,
-                    {.request_id = request_id,
-                     .repeatable = files::CanReadAgain(paths_),
-                     .create_graph = true,
-                     .validate_only = dry_run});
+      client.Upload(target.GraphName(), produce, options);
   if (absl::IsUnavailable(batch.status())) {
     return Unavailable("the upload broke off: {}. It is safe to repeat it",
                        MessageOf(batch.status()));
   }
+  if (!batch.ok() && has_vectors) return WithAdviceOnVectors(batch.status());
   RETURN_IF_ERROR(batch.status());
   for (const std::string& warning : batch->warnings()) Warn(warning);
   if (batch->self_loop_count() > 0) {
     Warn("dropped " + Counted(batch->self_loop_count(), "self-loop"));
+  }
+  if (has_vectors && !in_parts && !options.validate_only) {
+    WarnIfVectorsAreUnused(client, target);
   }
   return batch;
 }

@@ -13,7 +13,14 @@ namespace himag::command {
 
 class Input {
  public:
-  explicit Input(const Flags& flags);
+  // Queries are optional, and are named by flags in place of FILE.
+  enum Use { kRecords, kQueries };
+
+  explicit Input(const Flags& flags, Use use = kRecords);
+
+  bool given() const { return !paths_.empty(); }
+  // --vectors or --vector-column is given with posts.
+  bool attaches_vectors() const { return options_.attaches_vectors(); }
 
   // As Command::Check().
   absl::Status Check() const;
@@ -28,7 +35,18 @@ class Input {
                                    const std::string& request_id = "",
                                    bool dry_run = false) const;
 
+  // As Upload(), for a graph that is dropped after a failure. Posts with
+  // vectors go in many batches, since the service holds a batch in several
+  // copies.
+  absl::Status UploadInParts(const Client& client, const Target& target) const;
+
  private:
+  absl::StatusOr<v1::Batch> Send(const Client& client, const Target& target,
+                                 client::UploadOptions options,
+                                 bool in_parts) const;
+  // Adds to an error of the service what to do about vectors that it refused.
+  absl::Status WithAdviceOnVectors(const absl::Status& error) const;
+
   std::vector<std::string> paths_;
   files::ReadOptions options_;
   bool scaled_ = false;

@@ -10,6 +10,7 @@
 #include "client/command/flags/parameters.h"
 #include "client/command/flags/period.h"
 #include "client/command/flags/tag_weights.h"
+#include "client/command/flags/vector_rules.h"
 #include "client/command/printing/results.h"
 
 namespace himag::command {
@@ -115,9 +116,10 @@ void Settings::AddMethodFlags(const Flags& flags) {
                [this](const std::string& method) {
                  SetInClustering("method").set_method(method);
                });
-  const std::vector<std::string> kinds = {"tags", "words"};
+  const std::vector<std::string> kinds = {"tags", "words", "vectors"};
   flags.OneOf("--links", kinds,
-              "What links posts [words for the method topics, else tags]",
+              "What links posts [vectors if they have nothing else, words for "
+              "the method topics, else tags]",
               [this, kinds](size_t index) {
                 SetInClustering("links").set_links(kinds[index]);
               });
@@ -147,6 +149,14 @@ void Settings::AddSelectionFlags(const Flags& flags) {
                "Keep the most cohesive, up to this share of the nodes [1]",
                ParseNumber,
                [=](double x) { selection("coverage")->set_coverage(x); });
+  const auto assign = [=](bool on) {
+    selection("assign_background")->set_assign_background(on);
+  };
+  flags.Action("--assign-background",
+               "Give each other node the cluster that its neighbours vote for",
+               [=] { assign(true); });
+  flags.Action("--no-assign-background", "Leave them background [the default]",
+               [=] { assign(false); });
 }
 
 void Settings::AddSimilarityFlags(const Flags& flags) {
@@ -175,6 +185,13 @@ void Settings::AddSimilarityFlags(const Flags& flags) {
                [=](const v1::TagWeights& weights) {
                  *similarity("tag_weights")->mutable_tag_weights() = weights;
                });
+  flags.OneOf("--metric", {"cosine", "euclidean"},
+              "How vectors are compared; fixed once one is stored [cosine]",
+              [this](size_t choice) {
+                SetInGraph("metric").set_metric(
+                    choice == 0 ? v1::Graph::METRIC_COSINE
+                                : v1::Graph::METRIC_EUCLIDEAN);
+              });
 }
 
 void Settings::AddUpkeepFlags(const Flags& flags, Use use) {
@@ -274,6 +291,7 @@ void Settings::WarnIfUnused(v1::Graph::Kind kind) const {
   const v1::Graph& given = graph_.graph();
   if (kind == v1::Graph::KIND_EDGES &&
       (!preset_.empty() || given.has_similarity() || given.has_retention() ||
+       given.metric() != v1::Graph::METRIC_UNSPECIFIED ||
        given.keep_edges() != v1::Graph::KEEP_EDGES_UNSPECIFIED)) {
     Warn(
         "the graph holds edges, so the settings for posts (similarity, "
@@ -287,8 +305,24 @@ std::string Settings::WithoutOwnPreset(std::string_view advice) const {
   return absl::StrReplaceAll(std::string(advice), {{offer, ""}});
 }
 
+void Settings::LinkByVectorsByDefault() {
+  if (!clustering_.clustering().links().empty()) return;
+  SetInClustering("links").set_links(std::string(kVectorLinks));
+}
+
+absl::Status Settings::CheckServerKnowsSettings(const Client& client) const {
+  if (graph_.graph().metric() != v1::Graph::METRIC_UNSPECIFIED) {
+    return CheckServerKnowsVectors(client, "--metric");
+  }
+  if (clustering_.clustering().selection().assign_background()) {
+    return CheckServerKnowsVectors(client, "--assign-background");
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Settings::Create(const Client& client, const Target& target,
                               v1::Graph::Kind kind) {
+  RETURN_IF_ERROR(CheckServerKnowsSettings(client));
   RETURN_IF_ERROR(ExpandPreset(client));
   v1::CreateGraphRequest request;
   request.set_graph_id(target.graph);

@@ -36,6 +36,9 @@ class Settings {
   // `advice`, without its offer of the preset that is given already.
   std::string WithoutOwnPreset(std::string_view advice) const;
 
+  // Sets --links, unless it is given.
+  void LinkByVectorsByDefault();
+
   // Creates a graph. With a clustering named, adds that to the graph, which
   // may exist.
   absl::Status Create(const Client& client, const Target& target,
@@ -61,6 +64,10 @@ class Settings {
   // `preset` would not do: a 1.0.0 server ignores it, and on a graph it changes
   // the default clustering, whichever --clustering names.
   absl::Status ExpandPreset(const Client& client);
+
+  // A server of release 1.0.0 passes over what it does not know of a new graph
+  // or clustering.
+  absl::Status CheckServerKnowsSettings(const Client& client) const;
 
   // The graph as it is, or would be, with its given settings.
   absl::StatusOr<v1::Graph> UpdateGraph(const Client& client,

@@ -57,9 +57,12 @@ Flag Flags::Add(const std::string& name, const std::string& type,
 
 void Flags::Switch(const std::string& name, bool& value,
                    const std::string& help) const {
-  app_->add_flag_callback(
-          name, [&value] { value = true; }, help)
-      ->group(heading_);
+  Action(name, help, [&value] { value = true; });
+}
+
+void Flags::Action(const std::string& name, const std::string& help,
+                   std::function<void()> act) const {
+  app_->add_flag_callback(name, std::move(act), help)->group(heading_);
 }
 
 Flag Flags::Path(const std::string& name, const std::string& type,

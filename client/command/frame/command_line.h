@@ -68,6 +68,9 @@ class Flags {
 
   void Switch(const std::string& name, bool& value,
               const std::string& help) const;
+  // Calls `act` if the flag, which takes no value, is given.
+  void Action(const std::string& name, const std::string& help,
+              std::function<void()> act) const;
   // Any bytes. Like Text(), it refuses an empty value, which stands for "not
   // given" in `value` and is most often a shell variable that was not set.
   Flag Path(const std::string& name, const std::string& type,

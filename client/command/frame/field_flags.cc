@@ -33,6 +33,8 @@ constexpr Wording kWordings[] = {
     {"`similarity.threshold`", "--threshold"},
     {"`topic_id`", "--topic"},
     {"`until`", "--until"},
+    {"give a vector to match", "give --vector, --vectors or --vector-column"},
+    {"send them all as vectors", "add them all with --as vectors"},
     {"a clustering with the method `topics`",
      "a clustering of topics (`himag update GRAPH --preset marketing` adds "
      "one)"},
@@ -40,7 +42,9 @@ constexpr Wording kWordings[] = {
     {" [field `keep_edges`]", ""},
     {" [field `links`]", ""},
     {" [field `method`]", ""},
+    {" [field `metric`]", ""},
     {" [field `preset`]", ""},
+    {" [field `selection.assign_background`]", ""},
     {" [field `selection.max_size`]", ""},
     {" [field `similarity.ignored_tags`]", ""}};
 

@@ -1,7 +1,6 @@
 #include "client/command/printing/results.h"
 
 #include <charconv>
-#include <iterator>
 #include <map>
 
 #include "absl/strings/str_join.h"
@@ -11,103 +10,14 @@
 namespace himag::command {
 namespace {
 
-using Order = v1::ListClustersRequest::Order;
-
 // Above this share of a cluster, its top author is who is behind it.
 constexpr double kLeadingShare = 0.5;
+
+}  // namespace
 
 std::optional<double> StabilityOf(const v1::Cluster& cluster) {
   return NumberIf(cluster.has_stability(), cluster.stability());
 }
-
-// The headers for people of the figures that PrintActivityFigures() prints.
-std::vector<std::string> ActivityHeaders(Order order) {
-  if (order == v1::ListClustersRequest::ORDER_MOMENTUM) {
-    return {"voices", "new", "usual", "momentum", "timeline", "profile"};
-  }
-  if (order == v1::ListClustersRequest::ORDER_ENGAGEMENT) {
-    return {"voices", "new", "engagement", "profile"};
-  }
-  return {"voices", "new", "profile"};
-}
-
-void PrintActivityFigures(Order order, const v1::Cluster& cluster,
-                          files::RowPrinter& printer) {
-  const v1::Activity& activity = cluster.activity();
-  const bool timed = HasTimeline(cluster);
-  printer.Integer(activity.voice_count());
-  PrintCountIf(timed, activity.new_post_count(), printer);
-  if (order == v1::ListClustersRequest::ORDER_MOMENTUM) {
-    PrintFigure(Rounded(NumberIf(timed, activity.usual_post_count())), printer);
-    PrintFigure(Rounded(NumberIf(timed, activity.momentum())), printer)
-        .Text(Sparkline(Span(activity.timeline())));
-  } else if (order == v1::ListClustersRequest::ORDER_ENGAGEMENT) {
-    PrintFigure(Rounded(EngagementOf(cluster)), printer);
-  }
-  printer.Text(ProfileOf(cluster));
-}
-
-bool RanksByActivity(Order order) {
-  return order == v1::ListClustersRequest::ORDER_MOMENTUM ||
-         order == v1::ListClustersRequest::ORDER_VOICES ||
-         order == v1::ListClustersRequest::ORDER_ENGAGEMENT;
-}
-
-absl::Status PrintClusterTable(const Session& session,
-                               const v1::ListClustersRequest& request,
-                               const Repeated<v1::Cluster>& clusters,
-                               bool topics) {
-  const bool tree = !request.selected_only();
-  const bool density = !RanksByActivity(request.order());
-  const bool active = std::ranges::any_of(clusters, &v1::Cluster::has_activity);
-  const bool labelled = std::ranges::any_of(clusters, [](const auto& cluster) {
-    return cluster.has_description() || cluster.named() || cluster.hidden();
-  });
-  const bool authors = std::ranges::any_of(clusters, [](const auto& cluster) {
-    return cluster.description().author_count() > 0;
-  });
-  std::vector<std::string> columns = {"id", "size"};
-  if (density)
-    columns.insert(columns.end(), {"growth", "cohesion", "stability"});
-  if (tree) columns.insert(columns.end(), {"parent", "selected"});
-  if (active) {
-    std::ranges::move(ActivityHeaders(request.order()),
-                      std::back_inserter(columns));
-  }
-  if (authors) columns.emplace_back("by");
-  if (labelled) columns.emplace_back(topics ? "name" : "tags");
-  files::RowPrinter printer = session.Printer(columns);
-  for (const v1::Cluster& cluster : clusters) {
-    printer.Integer(cluster.id()).Integer(cluster.size());
-    if (density) {
-      printer.Integer(cluster.growth())
-          .Number(cluster.cohesion())
-          .Number(StabilityOf(cluster));
-    }
-    if (tree) PrintId(cluster.parent_id(), printer).Bool(cluster.selected());
-    if (active) PrintActivityFigures(request.order(), cluster, printer);
-    if (authors) printer.Text(WhoIsBehind(cluster));
-    if (labelled) {
-      printer.Text(LabelOf(cluster) + (cluster.hidden() ? " (hidden)" : ""));
-    }
-  }
-  return printer.Finish();
-}
-
-// A server of release 1.0.0 passes over the filters that it does not know.
-absl::Status CheckServerKnowsActivity(const v1::ListClustersRequest& request,
-                                      const Repeated<v1::Cluster>& answer) {
-  const bool asked = request.profile() != v1::Activity::PROFILE_UNSPECIFIED ||
-                     request.has_active_within() || !request.about().empty();
-  if (!asked || answer.empty() || answer[0].has_activity()) {
-    return absl::OkStatus();
-  }
-  return FailedPrecondition(
-      "the server has no --profile, --active-within or --about; upgrade "
-      "himagd");
-}
-
-}  // namespace
 
 std::vector<std::string_view> Views(const Repeated<std::string>& texts) {
   return {texts.begin(), texts.end()};
@@ -141,13 +51,25 @@ files::RowPrinter& PrintFigure(std::string_view figure,
 }
 
 bool HasTopics(const v1::Snapshot& snapshot) {
-  return snapshot.links() == kWordLinks || snapshot.method() == "topics";
+  return AreOwnLinks(snapshot.links()) || snapshot.method() == "topics";
 }
 
 std::vector<std::string> TopicColumns(bool topics,
                                       std::vector<std::string> before) {
   if (topics) before.insert(before.end(), {"name", "terms"});
   return before;
+}
+
+bool IsBare(const v1::Post& post) {
+  return post.caption().empty() && post.tags().empty() &&
+         post.author().empty() && post.url().empty() && !post.has_post_time();
+}
+
+bool HasOnlyVectors(const v1::Cluster& cluster) {
+  const v1::Description& description = cluster.description();
+  return cluster.has_description() && description.tags().empty() &&
+         description.author_count() == 0 && !description.has_last_post_time() &&
+         std::ranges::all_of(description.typical_posts(), IsBare);
 }
 
 std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster) {
@@ -199,15 +121,21 @@ std::string DayOf(const google::protobuf::Timestamp& time) {
 }
 
 std::string Summary(const v1::Graph& graph, const v1::Snapshot& snapshot) {
+  const std::string assigned =
+      snapshot.has_assigned_node_count()
+          ? fmt::format("; {} more assigned to them",
+                        Grouped(snapshot.assigned_node_count()))
+          : "";
   return fmt::format(
-      "{} selected from a tree of {}, holding {} of {} ({})",
+      "{} selected from a tree of {}, holding {} of {} ({}){}",
       Counted(snapshot.selected_cluster_count(), "cluster"),
       Grouped(snapshot.cluster_count()),
       Grouped(snapshot.selected_node_count()),
       Counted(snapshot.node_count(),
               graph.kind() == v1::Graph::KIND_POSTS ? "post" : "node"),
       Percent(static_cast<double>(snapshot.selected_node_count()) /
-              std::max<int64_t>(snapshot.node_count(), 1)));
+              std::max<int64_t>(snapshot.node_count(), 1)),
+      assigned);
 }
 
 std::vector<std::string> PostColumns(std::vector<std::string> before) {
@@ -278,52 +206,18 @@ void PrintCluster(bool topics, const v1::Cluster& cluster,
 }
 
 absl::Status PrintClusters(bool topics, const Repeated<v1::Cluster>& clusters,
-                           files::Format format) {
+                           files::Format format, bool of_level) {
   ClearProgress();
-  files::RowPrinter printer(
-      format, ActivityColumns(topics, ClusterColumns(topics)), stdout);
+  std::vector<std::string> columns =
+      ActivityColumns(topics, ClusterColumns(topics));
+  if (of_level) columns.emplace_back("level_size");
+  files::RowPrinter printer(format, std::move(columns), stdout);
   for (const v1::Cluster& cluster : clusters) {
     PrintCluster(topics, cluster, printer);
     PrintActivity(topics, cluster, printer);
+    if (of_level) printer.Integer(cluster.level_size());
   }
   return printer.Finish();
-}
-
-ClusterQuery::ClusterQuery(const Flags& flags) : limit_(flags) {
-  using Request = v1::ListClustersRequest;
-  flags.Switch("--all", all_, "The whole tree, not only the selected clusters");
-  flags.Choice<std::optional<Request::Order>, Request::Order>(
-      "--order", order_,
-      {{"stability", Request::ORDER_STABILITY},
-       {"size", Request::ORDER_SIZE},
-       {"cohesion", Request::ORDER_COHESION},
-       {"growth", Request::ORDER_GROWTH},
-       {"momentum", Request::ORDER_MOMENTUM},
-       {"voices", Request::ORDER_VOICES},
-       {"engagement", Request::ORDER_ENGAGEMENT}},
-      "What to rank by [stability]");
-}
-
-absl::Status ClusterQuery::Print(const Session& session, const Client& client,
-                                 const std::string& snapshot,
-                                 v1::ListClustersRequest request) const {
-  request.set_parent(snapshot);
-  if (order_) request.set_order(*order_);
-  request.set_selected_only(!all_ && !request.has_parent_id());
-  ASSIGN_OR_RETURN(
-      const auto listed,
-      client.List(&Snapshots::ListClusters, request, limit_.rows(session)));
-  RETURN_IF_ERROR(CheckServerKnowsActivity(request, listed.clusters()));
-  ASSIGN_OR_RETURN(const v1::Snapshot answered,
-                   FetchSnapshot(client, listed.snapshot()));
-  const bool topics = HasTopics(answered);
-  if (session.for_people()) {
-    RETURN_IF_ERROR(
-        PrintClusterTable(session, request, listed.clusters(), topics));
-    limit_.NoteRest(listed.clusters_size(), listed.total_size());
-    return absl::OkStatus();
-  }
-  return PrintClusters(topics, listed.clusters(), session.format());
 }
 
 absl::StatusOr<v1::Graph> FetchGraph(const Client& client,
@@ -349,20 +243,43 @@ absl::StatusOr<files::Tree> FetchTree(const Client& client,
   return tree;
 }
 
+absl::StatusOr<files::Tree> FetchAssignedTree(const Client& client,
+                                              const v1::Snapshot& snapshot) {
+  ASSIGN_OR_RETURN(files::Tree tree, FetchTree(client, snapshot.name()));
+  if (!snapshot.has_assigned_node_count()) return tree;
+  v1::ReadAssignmentsRequest request;
+  request.set_snapshot(snapshot.name());
+  files::Assignments all;
+  const auto add = [&all](const v1::ReadAssignmentsResponse& part) {
+    for (const v1::Assignment& one : part.assignments()) {
+      all.insert(all.end(), {one.id(), {one.cluster_id(), one.score()}});
+    }
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(client.Read(&Snapshots::ReadAssignments, request, add));
+  tree.SetAssignments(std::move(all));
+  return tree;
+}
+
+absl::StatusOr<std::map<int64_t, v1::Cluster>> FetchTopics(
+    const Client& client, const std::string& snapshot) {
+  auto request = Below<v1::ListClustersRequest>(snapshot);
+  request.set_include_hidden(true);
+  ASSIGN_OR_RETURN(auto listed, client.List(&Snapshots::ListClusters, request));
+  std::map<int64_t, v1::Cluster> topics;
+  for (v1::Cluster& topic : *listed.mutable_clusters()) {
+    topics[topic.id()].Swap(&topic);
+  }
+  return topics;
+}
+
 absl::Status PrintTree(const Client& client, const v1::Snapshot& snapshot,
                        files::Format format, std::FILE* out) {
-  ASSIGN_OR_RETURN(const files::Tree tree, FetchTree(client, snapshot.name()));
+  ASSIGN_OR_RETURN(const files::Tree tree, FetchAssignedTree(client, snapshot));
   const bool named = HasTopics(snapshot);
   std::map<int64_t, v1::Cluster> topics;
   if (named) {
-    // ReadTree does not name its clusters.
-    auto request = Below<v1::ListClustersRequest>(snapshot.name());
-    request.set_include_hidden(true);
-    ASSIGN_OR_RETURN(auto listed,
-                     client.List(&Snapshots::ListClusters, request));
-    for (v1::Cluster& topic : *listed.mutable_clusters()) {
-      topics[topic.id()].Swap(&topic);
-    }
+    ASSIGN_OR_RETURN(topics, FetchTopics(client, snapshot.name()));
   }
   ClearProgress();
   return files::WriteClusters(tree, format, out, named ? &topics : nullptr);

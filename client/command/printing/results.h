@@ -22,6 +22,16 @@ inline constexpr size_t kIdsPerCall = 100;
 
 // The value of `links` in a clustering or a snapshot whose words link posts.
 inline constexpr std::string_view kWordLinks = "words";
+// Its value where their vectors do.
+inline constexpr std::string_view kVectorLinks = "vectors";
+
+// Whether `links` belong to a clustering, rather than to its graph.
+inline bool AreOwnLinks(std::string_view links) {
+  return links == kWordLinks || links == kVectorLinks;
+}
+
+// Absent for a method that has none.
+std::optional<double> StabilityOf(const v1::Cluster& cluster);
 
 // Repeated fields as a RowPrinter takes them.
 std::vector<std::string_view> Views(const Repeated<std::string>& texts);
@@ -50,6 +60,11 @@ bool HasTopics(const v1::Snapshot& snapshot);
 // `before`, and then with `topics` the columns that files::PrintTopic() fills.
 std::vector<std::string> TopicColumns(bool topics,
                                       std::vector<std::string> before);
+
+// Whether there is nothing to show of a post but its id.
+bool IsBare(const v1::Post& post);
+// Whether a cluster's posts are bare, as those of an .npy file are.
+bool HasOnlyVectors(const v1::Cluster& cluster);
 
 // Views of a cluster's most distinctive tags.
 std::vector<std::string_view> DistinctiveTags(const v1::Cluster& cluster);
@@ -86,29 +101,10 @@ std::vector<std::string> ClusterColumns(bool topics);
 void PrintCluster(bool topics, const v1::Cluster& cluster,
                   files::RowPrinter& printer);
 
-// Prints all their columns to standard output, in a format for programs.
+// Prints all their columns to standard output, in a format for programs. Those
+// `of_level` have `level_size` too.
 absl::Status PrintClusters(bool topics, const Repeated<v1::Cluster>& clusters,
-                           files::Format format);
-
-// The flags that rank clusters, and say how many to list.
-class ClusterQuery {
- public:
-  explicit ClusterQuery(const Flags& flags);
-
-  // --order or --limit was given.
-  bool ranks() const { return order_.has_value() || limit_.given(); }
-
-  // Prints the clusters of `snapshot` with their descriptions. `request` may
-  // hold further filters.
-  absl::Status Print(const Session& session, const Client& client,
-                     const std::string& snapshot,
-                     v1::ListClustersRequest request = {}) const;
-
- private:
-  Limit limit_;
-  bool all_ = false;
-  std::optional<v1::ListClustersRequest::Order> order_;
-};
+                           files::Format format, bool of_level = false);
 
 absl::StatusOr<v1::Graph> FetchGraph(const Client& client,
                                      const Target& target);
@@ -116,6 +112,12 @@ absl::StatusOr<v1::Snapshot> FetchSnapshot(const Client& client,
                                            const std::string& snapshot);
 absl::StatusOr<files::Tree> FetchTree(const Client& client,
                                       const std::string& snapshot);
+// As FetchTree(), and with the snapshot's assignments if it has any.
+absl::StatusOr<files::Tree> FetchAssignedTree(const Client& client,
+                                              const v1::Snapshot& snapshot);
+// All clusters by id, with the names and terms that a tree lacks.
+absl::StatusOr<std::map<int64_t, v1::Cluster>> FetchTopics(
+    const Client& client, const std::string& snapshot);
 
 // Prints every cluster of `snapshot` with its members, parents first.
 absl::Status PrintTree(const Client& client, const v1::Snapshot& snapshot,

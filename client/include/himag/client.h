@@ -87,6 +87,8 @@ struct UploadOptions {
   // Nothing is stored or created, and the reply says what would change. A
   // server of release 1.0.0 ignores this, and stores the batch.
   bool validate_only = false;
+  // The edges were worked out from points. A graph takes only one such batch.
+  bool from_points = false;
 };
 
 // Sees a job each time that it changes.

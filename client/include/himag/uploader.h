@@ -34,6 +34,16 @@ class Uploader {
   virtual absl::Status AddNode(std::string_view id) = 0;
   // Takes a block of any size, and leaves `block` empty.
   virtual absl::Status TakeEdges(v1::EdgeBlock& block) = 0;
+
+  // Makes the upload fail as ALREADY_EXISTS if a post would replace another, as
+  // befits ids that are only numbers of rows. Call it before the first post.
+  void RefuseToReplace() { only_new_ = true; }
+
+ protected:
+  bool only_new() const { return only_new_; }
+
+ private:
+  bool only_new_ = false;
 };
 
 }  // namespace himag::client
