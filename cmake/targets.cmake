@@ -8,11 +8,11 @@ function(himag_warnings target)
       $<$<BOOL:${PROJECT_IS_TOP_LEVEL}>:-Werror>)
 endfunction()
 
-# Without optimisation, most of the time goes into the libraries' headers. So a
+# With little optimisation, most of the time goes into the libraries' headers. So a
 # sanitizer's build compiles the files of a folder as one, but for those whose
 # macros would leak.
 function(himag_unite_folders target)
-  if(NOT CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  if(NOT HIMAG_SANITIZE)
     return()
   endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
