@@ -41,9 +41,11 @@ inline int TakeDigits(std::string_view& text, double& number) {
 // Removes a final unit such as K or 万, and returns what it multiplies by.
 inline double TakeUnit(std::string_view& text) {
   constexpr std::pair<std::string_view, double> kUnits[] = {
-      {"k", 1e3},  {"K", 1e3},  {"m", 1e6},  {"M", 1e6},  {"b", 1e9},
-      {"B", 1e9},  {"w", 1e4},  {"千", 1e3}, {"万", 1e4}, {"萬", 1e4},
-      {"亿", 1e8}, {"億", 1e8}, {"천", 1e3}, {"만", 1e4}};
+      {"k", 1e3},    {"K", 1e3},    {"m", 1e6},   {"M", 1e6},  {"b", 1e9},
+      {"B", 1e9},    {"w", 1e4},    {"千", 1e3},  {"万", 1e4}, {"萬", 1e4},
+      {"亿", 1e8},   {"億", 1e8},   {"천", 1e3},  {"만", 1e4}, {"Tsd.", 1e3},
+      {"Mio.", 1e6}, {"mio.", 1e6}, {"mil", 1e3}, {"mi", 1e6}, {"mln", 1e6},
+      {"tys.", 1e3}, {"тыс.", 1e3}, {"млн", 1e6}};
   if (text.ends_with('+')) text.remove_suffix(1);
   if (text.empty() || absl::ascii_isdigit(text.back())) return 1;
   for (const auto& [unit, scale] : kUnits) {

@@ -1,6 +1,7 @@
 #include "files/records/field_choice.h"
 
 #include <algorithm>
+#include <map>
 #include <tuple>
 
 #include "files/records/looks.h"
@@ -31,6 +32,32 @@ bool IsCapitalised(std::string_view text) {
 }
 
 bool IsRefusedId(std::string_view id) { return FaultOfId(id).has_value(); }
+
+// Whether two records have the same of the `names`, but different `ids`.
+bool HasNamesakes(const FieldSample& names, const FieldSample& ids) {
+  std::map<std::string_view, std::string_view> id_of_name;
+  return std::ranges::any_of(names.entries(), [&](const auto& entry) {
+    const std::string_view id = ids.At(entry.first);
+    return !id.empty() &&
+           id_of_name.emplace(entry.second, id).first->second != id;
+  });
+}
+
+// Only warns, since the field of the author must not change from week to week.
+void WarnOfNamesakes(const Field& author, const std::vector<Field>& fields,
+                     Reading& reading) {
+  if (author.meaning.rank == kFlagRank || author.loss.debatable == 0) return;
+  for (const Field& other : fields) {
+    if (other.meaning.role != kAuthor || other.is_ruled_out() ||
+        !HasNamesakes(author.values, other.values)) {
+      continue;
+    }
+    return reading.Warn(fmt::format(
+        "authors with the same name under {0} differ under {1}, but count as "
+        "one; --author-column {1} tells them apart",
+        Quoted(author.name), Quoted(other.name)));
+  }
+}
 
 }  // namespace
 
@@ -353,10 +380,13 @@ void FieldChoice::Report() {
         "content; --id-column names an id",
         Quoted(fields_[*best_[kUrl]].name)));
   }
-  if (!best_[kId] || !best_[kUrl] || !url_names_posts_) return;
+  if (best_[kAuthor])
+    WarnOfNamesakes(fields_[*best_[kAuthor]], fields_, reading_);
+  if (!best_[kId]) return;
   const Field& id = fields_[*best_[kId]];
-  if (id.meaning.rank != kFlagRank && CountsRows(id.values) &&
-      fields_[*best_[kUrl]].filled) {
+  if (id.meaning.rank == kFlagRank || !CountsRows(id.values)) return;
+  reading_.Detect("ids that count the rows", id.name);
+  if (best_[kUrl] && url_names_posts_ && fields_[*best_[kUrl]].filled) {
     reading_.Warn(fmt::format(
         "the ids under {} count the rows, so the next export may reuse them; "
         "--id-column none takes the URLs as ids",

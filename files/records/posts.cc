@@ -244,8 +244,10 @@ void PostWriter::Count(const Pending& pending) {
 void PostWriter::WarnOfCounts() {
   std::string advice = "--id-column names an id";
   if (!id_name_.empty()) {
-    advice = fmt::format("the ids are from {}, and --id-column names another",
-                         Quoted(id_name_));
+    advice = fmt::format(
+        "the ids are from {}, and --id-column names another, or none to take "
+        "the URL or the content",
+        Quoted(id_name_));
   } else if (!url_name_.empty() && url_names_posts_) {
     advice = fmt::format(
         "the ids are the links under {}; {}, and --url-column none derives one",

@@ -288,3 +288,22 @@ def test_html_becomes_text_and_keeps_its_derived_id(himag):
     ids = {row["caption"]: row["id"] for row in stored}
     assert ids.keys() == {"a < b\n#c", "I like <b>bold</b>"}
     assert ids["a < b\n#c"] == "68eea3fe2b814cfd"  # As release 1.0.0 derives it.
+
+
+def test_row_numbers_that_replace_an_earlier_export_are_warned_of(himag):
+    def export(week):
+        rows = [f"{n},Post {n} of {week} #t,{week}{n},2024-03-01" for n in (1, 2, 3)]
+        return "\n".join(["id,text,author,date", *rows]).encode()
+
+    assert himag("add", "g", "-", stdin=export("a")).stderr == ""
+    assert "--id-column none" in himag("add", "g", "-", stdin=export("b")).stderr
+    run = himag("add", "g", "-", "--id-column", "none", stdin=export("c"))
+    assert "3 added" in run.stdout and run.stderr == ""
+
+
+def test_namesakes_are_warned_of(himag):
+    rows = [f"73100{n}000,Rye #bread,Ana Bell,ana-bell-{n}" for n in (3, 7)]
+    content = "\n".join(["id,text,authorName,authorProfileId", *rows]).encode()
+    assert '--author-column "authorProfileId"' in (
+        himag("inspect", "-", stdin=content).stderr
+    )

@@ -101,6 +101,12 @@ class UploadSink final : public files::Sink {
   size_t part_bytes_ = 0;
 };
 
+bool HasIdsThatCountRows(const files::FileReport& report) {
+  return std::ranges::any_of(report.detected, [](const auto& entry) {
+    return entry.first == "ids that count the rows";
+  });
+}
+
 }  // namespace
 
 Input::Input(const Flags& flags, Use use) {
@@ -226,11 +232,13 @@ absl::StatusOr<v1::Batch> Input::Send(const Client& client,
                                       client::UploadOptions options,
                                       bool in_parts) const {
   bool has_vectors = false;
+  bool ids_count_rows = false;
   const auto produce = [&](client::Uploader& uploader) {
     UploadSink sink(client, target, uploader, in_parts);
-    const absl::Status read = Read(sink).status();
+    const auto reports = Read(sink);
     has_vectors = sink.has_vectors();
-    RETURN_IF_ERROR(read);
+    RETURN_IF_ERROR(reports.status());
+    ids_count_rows = std::ranges::any_of(*reports, HasIdsThatCountRows);
     RETURN_IF_ERROR(sink.SendPart());
     if (sink.count() == 0) {
       Warn(
@@ -252,6 +260,12 @@ absl::StatusOr<v1::Batch> Input::Send(const Client& client,
   if (!batch.ok() && has_vectors) return WithAdviceOnVectors(batch.status());
   RETURN_IF_ERROR(batch.status());
   for (const std::string& warning : batch->warnings()) Warn(warning);
+  if (ids_count_rows && batch->replaced_count() > 1 &&
+      batch->unchanged_count() == 0) {
+    Warn(
+        "the ids only count the rows, and replace posts of an earlier file; if "
+        "those were other posts, roll back, and add with --id-column none");
+  }
   if (batch->self_loop_count() > 0) {
     Warn("dropped " + Counted(batch->self_loop_count(), "self-loop"));
   }
