@@ -104,7 +104,7 @@ std::optional<absl::Time> TimeOfCount(double count,
 }
 
 // Whether `text` is like 8:15, or like 下午8:15.
-bool IsClock(std::string_view text) {
+bool HasClockForm(std::string_view text) {
   const size_t hour = text.find_first_of("0123456789");
   return hour != text.npos && text.substr(hour).find(':') <= 2;
 }
@@ -171,7 +171,7 @@ std::string JoinTime(std::string_view date, std::string_view clock,
     const int64_t seconds = std::llround(*part * 86'400);
     joined = fmt::format("{} {}:{:02}:{:02}", day, seconds / 3600,
                          seconds / 60 % 60, seconds % 60);
-  } else if (!IsClock(clock)) {
+  } else if (!HasClockForm(clock)) {
     return std::string(date);
   }
   // A column may hold the zone of the author's profile, and not of the time, so
