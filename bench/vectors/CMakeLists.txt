@@ -1,4 +1,7 @@
 # A baseline that search.py starts. Debian's Python module of hnswlib uses no AVX,
-# while pip would build it for the processor at hand, as is done here.
+# which would slow it unfairly, so this program needs a processor with AVX2.
 himag_program(hnswlib_neighbors SOURCES *.cc LINK himag_engine)
-target_compile_options(hnswlib_neighbors PRIVATE -O3 -march=native -ffp-contract=fast)
+target_compile_options(hnswlib_neighbors PRIVATE -O3 -ffp-contract=fast)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(hnswlib_neighbors PRIVATE -mavx2 -mfma)
+endif()
