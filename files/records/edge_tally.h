@@ -23,8 +23,8 @@ class EdgeTally final : public Sink {
   absl::Status AddPost(v1::Post& post) override { return next_.AddPost(post); }
   absl::Status AddEdges(v1::EdgeBlock& block) override;
   absl::StatusOr<VectorRules> ExpectVectors(bool numbered) override {
- return next_.ExpectVectors(numbered);
- }
+    return next_.ExpectVectors(numbered);
+  }
   void Warn(std::string_view message) override { next_.Warn(message); }
 
   // Passes on each edge that is held, with the weight of its count, and takes
