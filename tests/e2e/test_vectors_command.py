@@ -106,7 +106,7 @@ def test_ids_from_zero_overwrite_nothing_but_given_ids_do(remote, tmp_path):
     [batch] = remote.rows("add", "g", second, "--ids", "-", stdin="2\n-x\nb, c\n")
     assert (batch["added"], batch["replaced"]) == (2, 1)
     ids = tmp_path / "ids.csv"
-    array = exported(remote, tmp_path, "--ids", ids)
+    array = exported(remote, tmp_path, "--ids-output", ids)
     rows = Command().rows("inspect", "-", "--ids", ids, stdin=npy(array))
     found = {row["id"]: numpy.float32(row["vector"]).tolist() for row in rows}
     stored = VECTORS[[0, 1, 3, 4, 5]].tolist()

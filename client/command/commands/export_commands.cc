@@ -336,7 +336,7 @@ class ExportCommand final : public TargetCommand {
     flags.Switch(
         "--all", whole_tree_,
         "For members: those of all clusters, not only of the selected");
-    flags.Path("--ids", "PATH", ids_path_,
+    flags.Path("--ids-output", "PATH", ids_path_,
                "For vectors: a file that gets the id of each row");
   }
 
@@ -359,7 +359,7 @@ class ExportCommand final : public TargetCommand {
       return InvalidArgument("--what {} takes no --all", kind_->name);
     }
     if (kind_->write != ExportVectors && !ids_path_.empty()) {
-      return InvalidArgument("only --what vectors takes --ids");
+      return InvalidArgument("only --what vectors takes --ids-output");
     }
     if (!kind_->is_briefing && period_.given()) {
       return InvalidArgument("only --what html takes --until and --period");

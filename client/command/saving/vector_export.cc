@@ -44,9 +44,9 @@ absl::Status WriteVectors(const Client& client, const v1::Graph& graph,
   };
   RETURN_IF_ERROR(client.Read(&Graphs::ReadPosts, request, add));
   if (left_out > 0) {
-    Warn(fmt::format("left out {} without a vector{}",
-                     Counted(left_out, "post"),
-                     ids ? "" : "; --ids PATH writes the ids of the rows"));
+    Warn(fmt::format(
+        "left out {} without a vector{}", Counted(left_out, "post"),
+        ids ? "" : "; --ids-output PATH writes the ids of the rows"));
   }
   RETURN_IF_ERROR(writer.Write(out, ids ? ids->stream() : nullptr));
   return ids ? ids->Commit() : absl::OkStatus();
