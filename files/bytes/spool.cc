@@ -33,7 +33,7 @@ absl::StatusOr<Spool> Spool::Create() {
   if (descriptor < 0) return SpoolError();
   unlink(name.c_str());
   if (std::FILE* file = fdopen(descriptor, "w+")) return Spool(file);
-  const absl::Status error = SpoolError();
+  absl::Status error = SpoolError();
   close(descriptor);
   return error;
 }

@@ -98,7 +98,7 @@ absl::StatusOr<std::span<const float>> NpyRows::Next() {
       return reading_.Error(0, "the file is cut short in row {} of {}",
                             rows_read_, row_count_);
     }
-    Convert(bytes_.window().data(), width);
+    Convert(&bytes_.window().front(), width);
     bytes_.Consume(size);
   }
   ++rows_read_;

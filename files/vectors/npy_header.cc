@@ -82,7 +82,7 @@ absl::Status SetNumberType(std::string_view type, const Reading& reading,
 
 absl::StatusOr<NpyHeader> ParseNpyDictionary(std::string_view text,
                                              const Reading& reading) {
-  const absl::Status damaged =
+  absl::Status damaged =
       reading.Error(0, "the .npy header is damaged: {}", Quoted(Trim(text)));
   std::optional<std::string_view> type;
   std::optional<bool> fortran_order;

@@ -419,7 +419,7 @@ absl::Status Settings::UpdateClustering(const Client& client,
   v1::UpdateClusteringRequest request = clustering_;
   request.mutable_clustering()->set_name(target.ClusteringName());
   request.set_validate_only(dry_run);
-  const absl::Status status =
+  absl::Status status =
       client.Call(&Clusterings::UpdateClustering, request).status();
   if (!absl::IsInvalidArgument(status)) return status;
   const auto listed =

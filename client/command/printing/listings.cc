@@ -70,7 +70,7 @@ std::string FewIds(std::span<const int64_t> ids) {
 
 // "snapshot 5 (posts up to 2025-02-09)"
 std::string Dated(const v1::Snapshot& snapshot) {
-  const std::string name = fmt::format("snapshot {}", snapshot.number());
+  std::string name = fmt::format("snapshot {}", snapshot.number());
   if (!snapshot.has_last_post_time()) return name;
   return fmt::format("{} (posts up to {})", name,
                      DayOf(snapshot.last_post_time()));

@@ -53,7 +53,7 @@ absl::StatusOr<uint32_t> FindTopic(const Target& target, int64_t topic_id) {
     return InvalidArgument("`topic_id` is {}, but cannot be negative",
                            topic_id);
   if (topic_id == 0) return kNone;
-  const absl::StatusOr<uint32_t> cluster = FindCluster(target, topic_id);
+  absl::StatusOr<uint32_t> cluster = FindCluster(target, topic_id);
   if (cluster.ok()) return cluster;
   return Annotate(cluster.status(),
                   "clustering " + Quoted(target.clustering->record.id()));
