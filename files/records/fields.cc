@@ -20,6 +20,8 @@ constexpr size_t kMostUnknownWords = 3;
 // The ranks that the parts of a name give, beside those of the vocabulary.
 constexpr int kPostTimeRank = 500;  // "Publication time" is no crawl's.
 constexpr int kPostTextGain = 250;  // "post_content" is no author's.
+// "Facebook likes" and "Twitter favorites" tie, so that each post has its own.
+constexpr int kPlatformCountRank = 500;
 constexpr int kLocalTimeLoss = 1500;
 constexpr int kCommentLoss = 2000;
 constexpr int kNestedMediaIdRank = 3000;
@@ -221,6 +223,8 @@ bool ApplyContext(const Surroundings& around, Meaning& meaning) {
     guess |= of_platform || has(kMediaWord);
   } else if (meaning.role == kTags) {
     if (in_unknown || (guess && meaning.rank >= kLabelRank)) return false;
+  } else if (meaning.role == kAttribute && has(kPlatformWord)) {
+    meaning.rank = kPlatformCountRank;
   } else if (meaning.role == kTime && of_post) {
     meaning.rank = std::min(meaning.rank, kPostTimeRank + meaning.rank / 10);
   } else if (meaning.role == kCaption && of_post && !meaning.title &&

@@ -83,22 +83,20 @@ void PostAssembler::AddAttribute(const Field& field, std::string_view text) {
     return;
   }
   const std::string_view name = field.meaning.attribute;
-  // With a column of likes for each platform, all but one hold 0.
-  const bool may_be_filler = !field.meaning.listed && ParseCount(text) == 0;
-  const int score = field.score() + (may_be_filler ? kVagueRank : 0);
   for (size_t index = 0; index < post_.attributes.size(); ++index) {
     auto& [known_name, value] = post_.attributes[index];
     if (known_name != name) continue;
-    int& known_score = attribute_scores_[index];
-    if (score < known_score ||
-        (score == known_score && ParseCount(text) > ParseCount(value))) {
-      known_score = score;
+    // With a column of likes for each platform, all but one hold 0.
+    int& score = attribute_scores_[index];
+    if (field.score() < score ||
+        (field.score() == score && ParseCount(text) > ParseCount(value))) {
+      score = field.score();
       value = text;
     }
     return;
   }
   post_.attributes.emplace_back(name, text);
-  attribute_scores_.push_back(score);
+  attribute_scores_.push_back(field.score());
 }
 
 // Depends on the record alone, so that a post reads the same in every export.
