@@ -20,8 +20,8 @@ class VectorWriter {
   // Revisions ascend, and their vectors have one dimension until Flush().
   void Add(uint32_t revision, std::span<const float> vector) {
     // Reading one vector reads its whole block.
-    constexpr size_t kBlockBytes = 32 << 10;
-    if (revision != end_ || block_.bytes().size() >= kBlockBytes) Flush();
+    constexpr size_t kVectorBlockBytes = 32 << 10;
+    if (revision != end_ || block_.bytes().size() >= kVectorBlockBytes) Flush();
     if (block_.bytes().empty()) {
       first_ = revision;
       block_.Number(vector.size());
