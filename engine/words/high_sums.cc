@@ -3,6 +3,8 @@
 #include <bit>
 
 // Highway compiles this file once for each instruction set.
+// Every file must want the same targets, since they share the dispatcher.
+#define HWY_WANT_AVX3_DL
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/words/high_sums.cc"
 #include <hwy/foreach_target.h>
