@@ -50,6 +50,7 @@ absl::Status AddReportTopics(const BriefingScope& scope,
                              v1::Report& report) {
   // One or two accounts that post again are no rise.
   constexpr uint32_t kLeastRisingVoices = 3;
+  constexpr double kLeastMomentum = 2;  // Chance often gives less.
   const SnapshotView& view = *scope.target.view;
   std::vector<uint32_t> selected;
   for (uint32_t index = 0; index < view.hierarchy().clusters.size(); ++index) {
@@ -67,7 +68,7 @@ absl::Status AddReportTopics(const BriefingScope& scope,
         DescribeActiveCluster(scope, topic.cluster, *report.add_topics()));
   }
   std::erase_if(topics, [](const ActiveCluster& topic) {
-    return topic.activity.momentum <= 0 ||
+    return topic.activity.momentum < kLeastMomentum ||
            topic.activity.new_voices < kLeastRisingVoices;
   });
   SortByActivity(ActivityOrder::kMomentum, topics);
